@@ -1,0 +1,116 @@
+// Keeps a table's rows in step with the reader's passes.
+import { quote } from "../../../src/values/text.ts";
+import { show } from "../print.ts";
+import { answerFor, type Callee, type Place } from "../runtime/calls.ts";
+import { report } from "../runtime/reports.ts";
+import { handle, type Task } from "../runtime/tasks.ts";
+import { PrefixLengths } from "../subnets.ts";
+import { WrongValue } from "../values.ts";
+import type { Layout, Stored } from "./layout.ts";
+import type { Consumer } from "./source.ts";
+
+/** One row's change. `value` is absent if it was removed, and `previous` if it is new. */
+export type Change<Key, Value> =
+  | { type: "new"; key: Key; value: Value; previous?: undefined }
+  | { type: "changed"; key: Key; value: Value; previous: Value }
+  | { type: "removed"; key: Key; value?: undefined; previous: Value };
+
+type AnyChange = Change<unknown, unknown>;
+type Difference = Map<string, [previous: Stored | undefined, value: Stored | undefined]>;
+
+export class TableRows implements Consumer {
+  readonly stored = new Map<string, Stored>();
+  /** Present when the key is one subnet. */
+  readonly lengths: PrefixLengths | undefined;
+  place?: Place;
+  /** Changes that `onChange` has yet to hear of, a pass each. */
+  readonly #untold: Difference[] = [];
+  #difference: Difference = new Map();
+  /** The reader sends only differences, so rows that the predicate refused wait here to be offered again. */
+  #offers = new Map<string, string>();
+  /** Where the predicate put the rows whose key it changed. */
+  readonly #moved = new Map<string, string>();
+
+  constructor(
+    private readonly layout: Layout,
+    private readonly onChange: Callee<AnyChange> | undefined,
+    private readonly predicate: Callee<AnyChange> | undefined,
+  ) {
+    const [only, second] = layout.keyColumns;
+    this.lengths = only?.kind === "subnet" && !second ? new PrefixLengths() : undefined;
+  }
+
+  *receive(text: string, last: boolean): Task {
+    // If memory runs out here, it is the table's script that asked for too much.
+    answerFor(this.place?.id ?? 0);
+    const lines = text.split("\n");
+    const { stored } = this;
+    const plain = !this.predicate && !this.onChange && !this.lengths;
+    for (let i = 1; i < lines.length; i += 2) {
+      const key = lines[i - 1] as string;
+      const value = lines[i] as string;
+      if (plain && value) stored.set(key, value);
+      else if (this.predicate) this.#offers.set(key, value);
+      else this.#put(key, value || undefined);
+    }
+    answerFor(0);
+    if (!last) return;
+    if (this.predicate) for (const [key, value] of yield* this.#judge(this.predicate)) this.#put(key, value);
+    if (this.#difference.size > 0) this.#untold.push(this.#difference);
+    this.#difference = new Map();
+    yield "paused";
+  }
+
+  *announce(): Task {
+    const { layout, onChange } = this;
+    for (let difference = this.#untold.shift(); difference && onChange; difference = this.#untold.shift()) {
+      for (const [line, [before, after]] of difference) {
+        if (before === after) continue;
+        const [previous, value] = [layout.read(before), layout.read(after)];
+        if (before && after && show(previous) === show(value)) continue;
+        const type = !before ? "new" : !after ? "removed" : "changed";
+        yield* handle(onChange, { type, key: layout.keyOf(line), value, previous } as AnyChange);
+      }
+    }
+  }
+
+  #put(key: string, value: Stored | undefined): void {
+    if (this.onChange) this.#difference.set(key, [(this.#difference.get(key) ?? [this.stored.get(key)])[0], value]);
+    if (value === undefined) this.stored.delete(key);
+    else {
+      this.stored.set(key, value);
+      this.lengths?.add(key);
+    }
+  }
+
+  /** Asks the predicate about each offer. Nothing is applied meanwhile, so it sees the table as it was. */
+  *#judge(predicate: Callee<AnyChange>): Task<[key: string, value: Stored | undefined][]> {
+    const { layout } = this;
+    const accepted: [string, Stored | undefined][] = [];
+    const refused = new Map<string, string>();
+    for (const [source, line] of this.#offers) {
+      const held = this.#moved.get(source) ?? source;
+      const before = this.stored.get(held);
+      if (!line && !before) continue;
+      const type = !line ? "removed" : before ? "changed" : "new";
+      const change = { type, key: layout.keyOf(source), value: line ? layout.decode(line) : undefined, previous: layout.read(before) };
+      if ((yield* handle(predicate, change as AnyChange)) === false) {
+        refused.set(source, line);
+        continue;
+      }
+      try {
+        const key = line ? layout.lineOf(change.key) : source;
+        if (key === undefined) throw new WrongValue(`${quote(change.key)} cannot be a key`);
+        const value = line ? layout.accept(change.value) : undefined;
+        if (before && (key !== held || !line)) accepted.push([held, undefined]);
+        if (value) accepted.push([key, value]);
+        if (key === source) this.#moved.delete(source);
+        else this.#moved.set(source, key);
+      } catch (error) {
+        report("error", `the predicate's row was skipped: ${(error as Error).message}`, predicate.place);
+      }
+    }
+    this.#offers = refused;
+    return accepted;
+  }
+}

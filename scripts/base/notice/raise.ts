@@ -1,0 +1,68 @@
+import type { Suppression } from "../../../src/protocol/notices.ts";
+import { handlersByEvent } from "../events.ts";
+import { noticeLog } from "../logs/notice.ts";
+import { intervalArgument } from "../runtime/arguments.ts";
+import { now } from "../runtime/clock.ts";
+import { enqueue } from "../runtime/queue.ts";
+import { convertAtom } from "../values.ts";
+import { act } from "./actions.ts";
+import { checkNotice, fillNotice, type NoticeInfo, type NoticeInput } from "./info.ts";
+import { runPolicy } from "./policy.ts";
+import { countSuppressed, findSuppression, suppress } from "./suppression.ts";
+
+const MAX_DEPTH = 8;
+
+/** The events of the notice framework. */
+export interface NoticeEvents {
+  /** A notice was dropped, because one with its note and identifier came shortly before. */
+  notice_suppressed: { notice: NoticeInfo };
+  /** From now on, notices with this note and identifier are dropped. */
+  notice_suppression_began: { ts: number; suppress_for: number; note: string; identifier: string };
+}
+
+/** How many notices are on their way through hooks. The dispatcher resets it, as an interrupt skips `finally`. */
+export const nesting = { depth: 0 };
+
+const columnNames = (): string[] => noticeLog.columns.map(({ name }) => name);
+
+function lookUp({ note, identifier }: NoticeInput): Suppression | undefined {
+  return identifier === undefined || identifier === null ? undefined : findSuppression(note, String(identifier));
+}
+
+function isDropped(suppression: Suppression | undefined, input: NoticeInput): boolean {
+  if (!suppression || suppression.until <= now()) return false;
+  countSuppressed(suppression);
+  const handlers = handlersByEvent.get("notice_suppressed");
+  if (handlers) enqueue(handlers, { notice: fillNotice(input) });
+  return true;
+}
+
+export function raise(input: NoticeInput): void {
+  checkNotice(input, columnNames);
+  let previous = lookUp(input);
+  if (isDropped(previous, input)) return;
+  if (nesting.depth >= MAX_DEPTH) throw new RangeError("notice hooks keep raising notices for each other");
+  const n = fillNotice(input);
+  if (previous?.count) n.suppressed = previous.count;
+  nesting.depth++;
+  try {
+    const decidedBy = runPolicy(n);
+    // A hook may give it another identity, and that one may be suppressed.
+    if (n.identifier !== input.identifier || n.note !== input.note) {
+      previous = lookUp(n);
+      if (isDropped(previous, n)) return;
+      n.suppressed = previous?.count || undefined;
+    }
+    const { note, identifier } = n;
+    const seconds = typeof n.suppress_for === "number" ? n.suppress_for : intervalArgument(n.suppress_for, "suppress_for");
+    if (typeof n.ts !== "number") n.ts = convertAtom("time", n.ts, "ts") as number;
+    if (identifier !== undefined && identifier !== null && (seconds > 0 || previous?.count)) {
+      suppress(String(note), String(identifier), Math.min(n.ts + seconds, Number.MAX_SAFE_INTEGER), previous);
+      const handlers = seconds > 0 && handlersByEvent.get("notice_suppression_began");
+      if (handlers) enqueue(handlers, { ts: n.ts, suppress_for: seconds, note, identifier });
+    }
+    act(n, decidedBy);
+  } finally {
+    nesting.depth--;
+  }
+}

@@ -1,0 +1,28 @@
+import { mkdir, rename, writeFile } from "node:fs/promises";
+import { join } from "node:path";
+import type { Settings } from "../../config/schema.ts";
+import { causeOf } from "../../errors.ts";
+import { shortPath } from "../../paths.ts";
+import { formatStamp } from "../../values/time.ts";
+import { type Channel, DeliveryError } from "../message.ts";
+import { renderMail } from "./mime.ts";
+
+/** Writes each mail as a file. Names sort by time, and a second attempt writes the same one. */
+export function fileChannel(mail: Settings["mail"], folder: string): Channel {
+  return {
+    description: `${shortPath(folder)}/`,
+    async send(message) {
+      const { bytes } = await renderMail(message, mail, "unix");
+      const milliseconds = String(Math.floor((message.time % 1) * 1000)).padStart(3, "0");
+      const name = `${formatStamp(message.time)}.${milliseconds}-${message.id.slice(0, 13)}`;
+      try {
+        await mkdir(folder, { recursive: true });
+        await writeFile(join(folder, `.${name}`), bytes);
+        await rename(join(folder, `.${name}`), join(folder, `${name}.eml`));
+      } catch (error) {
+        throw new DeliveryError("writing", causeOf(error), "channel");
+      }
+      return undefined;
+    },
+  };
+}

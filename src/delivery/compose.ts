@@ -1,0 +1,107 @@
+// Words one notice, or many, as a message.
+import { randomUUID } from "node:crypto";
+import { hostname } from "node:os";
+import type { NoticeRecord } from "../protocol/notices.ts";
+import { alignColumns, plural, printable, shorten } from "../values/text.ts";
+import { formatTime, localParts } from "../values/time.ts";
+import { type Block, renderHtml, renderText } from "./document.ts";
+import type { Lane, OutgoingMessage } from "./message.ts";
+
+/** A digest lists this many notices, and tells this many in full. */
+const LISTED = 500;
+const IN_FULL = 10;
+
+const METHODS: Record<string, string> = {
+  arp: "ARP",
+  ndp: "IPv6 neighbour discovery",
+  dhcp: "DHCP",
+  mdns: "mDNS",
+  netbios: "NetBIOS",
+  ssdp: "SSDP",
+  neighbour: "the neighbour table",
+  icmp: "ping",
+  tcp: "a TCP connection",
+  self: "being this machine",
+};
+
+const headline = ({ msg, note }: NoticeRecord): string => msg || note;
+
+function facts({ host, src, dst, p, n, time }: NoticeRecord): Block {
+  const ips = Array.isArray(host?.ips) ? host.ips : [];
+  const rows: [string, unknown][] = [
+    ["Name", host?.name],
+    [ips.length > 1 ? "Addresses" : "Address", ips.slice(0, 12).join(", ") + (ips.length > 12 ? ` and ${ips.length - 12} more` : "")],
+    ["MAC", host && (host.mac ? `${host.mac}${host.random_mac ? " (randomised)" : ""}` : "none: it is behind a router")],
+    ["Vendor", host?.vendor],
+    ["DHCP class", host?.vendor_class],
+    ["Product", host?.product],
+    ["Segment", host?.segment],
+    ["Seen by", host && (METHODS[host.method] ?? host.method)],
+    [host ? "About" : "Address", src !== undefined && !ips.includes(src) ? src : undefined],
+    ["Other address", dst],
+    ["Port", p?.replace("/unknown", "")],
+    ["Count", n],
+    ["Time", formatTime(host && Math.abs(time - host.first_seen) < 2 ? host.first_seen : time)],
+    ["First seen", host && time - host.first_seen >= 2 ? formatTime(host.first_seen) : undefined],
+  ];
+  return { kind: "facts", rows: rows.flatMap(([label, value]) => (value === undefined || value === "" ? [] : [[label, String(value)]])) };
+}
+
+const paragraph = (text: string | undefined): Block[] => (text ? [{ kind: "paragraph", text }] : []);
+
+function tell(notice: NoticeRecord): Block[] {
+  const { wording, sub, suppressed } = notice;
+  const usual: Block[] = [{ kind: "heading", text: headline(notice) }, ...paragraph(sub && printable(sub)), facts(notice)];
+  return [
+    ...(wording.body === undefined ? usual : paragraph(wording.body)),
+    ...paragraph(suppressed > 0 ? `${plural(suppressed, "notice")} like this one ${suppressed === 1 ? "was" : "were"} suppressed since the last.` : ""),
+    ...wording.sections.flatMap(paragraph),
+  ];
+}
+
+function digest(notices: NoticeRecord[], title: string): Block[] {
+  const oneDay = new Set(notices.map(({ time }) => localParts(time).date)).size === 1;
+  const rows = notices.slice(0, LISTED).map((notice) => {
+    const { date, clock } = localParts(notice.time);
+    return [`  ${oneDay ? "" : `${date} `}${clock}`, String(notice.host?.mac ?? ""), shorten(headline(notice), 160)];
+  });
+  const hasMacs = rows.some((row) => row[1]);
+  const unlisted = notices.length - rows.length;
+  const told = notices.length <= IN_FULL ? notices : notices.slice(0, 1);
+  return [
+    { kind: "heading", text: title },
+    ...paragraph(`From ${formatTime(notices[0]?.time ?? 0)} on:`),
+    ...paragraph(alignColumns(hasMacs ? rows : rows.map((row) => row.toSpliced(1, 1))).join("\n")),
+    ...paragraph(unlisted > 0 ? `And ${plural(unlisted, "more", "more")}, which notice.log has.` : ""),
+    ...told.flatMap((notice): Block[] => [{ kind: "rule" }, ...paragraph(told.length < notices.length ? "The first of them in full:" : ""), ...tell(notice)]),
+  ];
+}
+
+function digestTitle(notices: NoticeRecord[], lane: Lane): string {
+  const times = notices.map(({ time }) => localParts(time).clock);
+  if (lane.kind === "alarm") return `Alarm summary from ${times[0]}-${times.at(-1)} (${plural(notices.length, "alarm")})`;
+  const counts = new Map<string, number>();
+  for (const { note } of notices) counts.set(note, (counts.get(note) ?? 0) + 1);
+  const kinds = [...counts].sort((a, b) => b[1] - a[1]).map(([note, count]) => `${count} × ${note.replace(/.*::/, "").replaceAll("_", " ")}`);
+  return `${plural(notices.length, "notice")}: ${kinds.slice(0, 3).join(", ")}${kinds.length > 3 ? " and more" : ""}`;
+}
+
+/** `remark` is a last paragraph, about delivery itself. */
+export function compose(notices: NoticeRecord[], lane: Lane, prefix: string, remark?: string): OutgoingMessage {
+  const [first] = notices as [NoticeRecord];
+  const single = notices.length === 1 && lane.kind !== "alarm";
+  const title = single ? (first.wording.subject ?? headline(first)) : digestTitle(notices, lane);
+  const footer = `Sent by lanwarden on ${hostname()}${single ? ` for the notice ${first.note}` : ""}.`;
+  const blocks: Block[] = [...(single ? tell(first) : digest(notices, title)), ...paragraph(remark), { kind: "footer", text: footer }];
+  return {
+    id: randomUUID(),
+    time: first.time,
+    to: lane.to,
+    urgent: lane.kind === "page",
+    // A mail reader would decode what looks like an encoded word, line breaks and all.
+    subject: shorten(printable(`${prefix} ${title}`.trim()), 400).replaceAll("=?", "= ?"),
+    text: renderText(blocks),
+    html: renderHtml(blocks),
+    notices: notices.slice(0, LISTED).map(({ time, note, msg, sub, host, src, dst, p, n, identifier, actions }) => ({ time, note, msg, sub, host, src, dst, p, n, identifier, actions })),
+  };
+}

@@ -1,0 +1,54 @@
+// Discovery on macOS and the BSDs, with what Node and the system's own programs can do.
+import { networkInterfaces } from "node:os";
+import { runProgram } from "../programs.ts";
+import { formatIpv4, parseAddr } from "../values/addr.ts";
+import { isDeviceMac, parseMac } from "../values/mac.ts";
+import { parseSubnet } from "../values/subnet.ts";
+import { Limiter } from "./limiter.ts";
+import type { Link, Neighbour, Pinger, System } from "./system.ts";
+
+const PINGS_AT_ONCE = 48;
+
+/** Reads `arp -an`: `? (10.0.0.1) at 0:1a:2b:3:4:5 on en0 ...`, or OpenBSD's columns. */
+export function parseArpTable(text: string): Neighbour[] {
+  return text.split("\n").flatMap((line): Neighbour[] => {
+    const [, ip, hardware = "", link] = /\(([\d.]+)\) at (\S+) .*?\bon (\S+)/.exec(line) ?? /^([\d.]+) +(\S+) +(\S+)/.exec(line) ?? [];
+    const mac = parseMac(hardware);
+    return ip && link && parseAddr(ip) && mac && isDeviceMac(mac) ? [{ link, ip, mac, state: "cached" }] : [];
+  });
+}
+
+function links(): Link[] {
+  return Object.entries(networkInterfaces()).map(([name, entries = []]) => ({
+    name,
+    index: 0,
+    mac: entries.map(({ mac }) => mac).find(isDeviceMac),
+    isPort: false,
+    addresses: entries.map(({ address, cidr }) => ({ ip: parseAddr(address) ?? address, cidr: parseSubnet(cidr ?? address) ?? address })),
+  }));
+}
+
+function openPinger(onReply: (address: number) => void): Pinger {
+  const limiter = new Limiter(PINGS_AT_ONCE);
+  const closed = new AbortController();
+  return {
+    async send(addresses) {
+      for (const address of addresses) {
+        // Each system has its own flag for a time limit, so ours is used.
+        await limiter.start(() => runProgram(["ping", "-n", "-c", "1", formatIpv4(address)], { seconds: 1.2 }).then(() => closed.signal.aborted || onReply(address), () => {}));
+      }
+    },
+    collect: () => limiter.idle(),
+    close: () => closed.abort(),
+  };
+}
+
+export function portableSystem(why: string): System {
+  return {
+    links,
+    neighbours: async () => parseArpTable(String(await runProgram(["arp", "-an"], { seconds: 10, maxBytes: 64 << 20 }))),
+    tracksNeighbours: false,
+    openPinger,
+    advice: [`${why}; the programs arp and ping are used instead`],
+  };
+}

@@ -1,0 +1,28 @@
+import type { Settings } from "../config/schema.ts";
+import type { Clock } from "../protocol/clock.ts";
+import type { Prober } from "../protocol/sighting.ts";
+import type { Device } from "./device.ts";
+import type { Journal } from "./journal.ts";
+import type { Registry } from "./registry.ts";
+import type { Watch } from "./watch.ts";
+
+/** What the parts of the inventory share. */
+export interface Context {
+  readonly registry: Registry;
+  readonly journal: Journal;
+  readonly clock: Clock;
+  readonly watch: Watch;
+  prober: Prober;
+  settings: Settings["discovery"];
+  /** Runs work that takes a while, so that `settled` can wait for it. */
+  track(work: Promise<void>): void;
+}
+
+export function downAfter(context: Context, device: Device): number {
+  return device.down_after ?? context.settings.down_after;
+}
+
+/** Whether the device is still in the inventory, after a wait. */
+export function isKnown(context: Context, device: Device): boolean {
+  return context.registry.byId.get(device.id) === device;
+}

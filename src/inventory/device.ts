@@ -1,0 +1,94 @@
+import { createHash } from "node:crypto";
+import type { AddressRecord, DeviceRecord } from "../protocol/device.ts";
+import type { Host } from "../protocol/events.ts";
+import type { Place } from "../protocol/sighting.ts";
+import { addrSortKey } from "../values/addr.ts";
+import { isRandomMac, vendorOf } from "./vendors.ts";
+
+// Times named `heard`, `checked` or `due` are watch time (see watch.ts), and are not stored.
+
+export interface Address extends AddressRecord {
+  heard: number;
+  /** Shared by all devices that have this address: which used it last, and what the one before was called. */
+  place: { holder: Device; users: number; formerName?: string };
+}
+
+export interface Device extends DeviceRecord {
+  addresses: Address[];
+  heard: number;
+  checked: number;
+  /** A probe is under way that will settle its state or its main address. */
+  probing?: "state" | "address";
+  /** Recent events of the kinds that a device could raise without end, by kind. */
+  recent?: Map<string, { since: number; count: number }>;
+  nameDue?: number;
+  servicesDue?: number;
+}
+
+/** The same device gets the same id in every run and replay. */
+export function idFor(mac: string | undefined, place: string): string {
+  return createHash("sha256").update(mac ?? place).digest("hex").slice(0, 12);
+}
+
+/** IPv4 that is not self-assigned. Only these addresses move; the others come and go unremarked. */
+export function isRegular(ip: string): boolean {
+  return !ip.includes(":") && !ip.startsWith("169.254.");
+}
+
+export function nameOf(device: DeviceRecord): string | undefined {
+  return device.label ?? device.learned?.text;
+}
+
+export function placeOf(device: Device, { segment, ip }: AddressRecord): Place {
+  return { segment, ip, mac: device.macs[0] };
+}
+
+/** Counts one more of a kind, and tells whether the device has now had more than `most` within the hour. */
+export function isTooOften(device: Device, kind: string, most: number, now: number): boolean {
+  device.recent ??= new Map();
+  let seen = device.recent.get(kind);
+  if (!seen || now - seen.since > 3600) {
+    if (device.recent.size > 64) device.recent.delete([...device.recent.keys()].find((key) => key.includes(" ")) as string);
+    seen = { since: now, count: 0 };
+    device.recent.set(kind, seen);
+  }
+  return ++seen.count > most;
+}
+
+export function toRecord(device: Device): DeviceRecord {
+  const { heard, checked, probing, recent, nameDue, servicesDue, addresses, ...record } = device;
+  return { ...record, addresses: addresses.map(({ heard, place, ...address }) => address) };
+}
+
+export function toHost(device: DeviceRecord): Host {
+  const { id, macs, addresses, segment, method, state, first_seen, last_seen, baseline } = device;
+  const [mac] = macs;
+  return {
+    id,
+    mac,
+    ip: addresses[0]?.ip,
+    ips: [...new Set(addresses.map(({ ip }) => ip))],
+    name: nameOf(device),
+    vendor: mac && vendorOf(mac),
+    random_mac: mac !== undefined && isRandomMac(mac),
+    segment,
+    method,
+    state,
+    first_seen,
+    last_seen,
+    baseline,
+    approved: device.approved === true,
+    macs: macs.length > 1 ? [...macs] : undefined,
+    vendor_class: device.vendor_class,
+    product: device.product,
+    services: device.services,
+    priority: device.priority,
+    down_after: device.down_after,
+    ignored: device.ignored || undefined,
+  };
+}
+
+export function byAddress(a: Host, b: Host): number {
+  const [first, second] = [addrSortKey(a.ip), addrSortKey(b.ip)];
+  return first < second ? -1 : first > second ? 1 : 0;
+}

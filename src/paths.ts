@@ -1,0 +1,39 @@
+import { existsSync } from "node:fs";
+import { isAbsolute, join, relative, resolve, sep } from "node:path";
+import { fileURLToPath } from "node:url";
+
+/** A file of the installed package. This module sits one folder below its root, in src/ as in dist/. */
+export function shipped(...parts: string[]): string {
+  return join(fileURLToPath(new URL("..", import.meta.url)), ...parts);
+}
+
+/** The folder that holds one installation's policy, logs and state. */
+export class Home {
+  readonly root: string;
+  readonly site: string;
+  readonly logs: string;
+  readonly state: string;
+
+  constructor(root: string) {
+    this.root = resolve(root);
+    this.site = join(this.root, "site");
+    this.logs = join(this.root, "logs");
+    this.state = join(this.root, "state");
+  }
+
+  /** The site's own file of this name, or else the shipped one. */
+  siteFile(name: string): string {
+    const own = join(this.site, name);
+    return existsSync(own) ? own : shipped("site", name);
+  }
+}
+
+export function isInside(folder: string, path: string): boolean {
+  const way = relative(folder, path);
+  return way !== ".." && !way.startsWith(`..${sep}`) && !isAbsolute(way);
+}
+
+/** A path for messages: relative when it lies below the current folder. */
+export function shortPath(path: string): string {
+  return isInside(process.cwd(), path) ? relative(process.cwd(), path) || "." : path;
+}

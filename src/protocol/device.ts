@@ -1,0 +1,38 @@
+import type { HostState } from "./events.ts";
+import type { FoundName } from "./sighting.ts";
+
+export interface AddressRecord {
+  ip: string;
+  segment: string;
+  first_seen: number;
+  last_seen: number;
+}
+
+/** A device as the store keeps it. Changing this takes a migration. */
+export interface DeviceRecord {
+  id: string;
+  /** The one last used comes first. Empty behind a router. */
+  macs: string[];
+  /** The main one comes first. */
+  addresses: AddressRecord[];
+  segment: string;
+  method: string;
+  state: HostState;
+  first_seen: number;
+  last_seen: number;
+  baseline: boolean;
+  /** It is baseline, and no `sweep_done` has listed it yet. */
+  unlisted?: boolean;
+  /** It was never seen itself: a neighbour table or an imported file told of it. */
+  unseen?: "hearsay" | "import";
+  learned?: FoundName & { time: number };
+  vendor_class?: string;
+  product?: string;
+  services?: string[];
+  // What people have said of it.
+  label?: string;
+  approved?: boolean;
+  ignored?: boolean;
+  priority?: number;
+  down_after?: number;
+}

@@ -1,0 +1,139 @@
+// Finds and reads the modules that scripts import.
+import { readFileSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { dirname, extname, isAbsolute, join, resolve } from "node:path";
+import { transform } from "sucrase";
+import { causeOf } from "../errors.ts";
+import { Grants, type GrantSettings } from "../grants.ts";
+import { shipped, shortPath } from "../paths.ts";
+import { BASE_MODULE } from "../protocol/sandbox.ts";
+import { decodeText } from "../text/decode.ts";
+import { nearest } from "../values/nearest.ts";
+import { quote } from "../values/text.ts";
+
+const MAX_BYTES = 16 * 1024 * 1024;
+const EXTENSIONS = [".ts", ".js", ".mts", ".mjs"];
+
+/** A script cannot be loaded. */
+export class LoadError extends Error {
+  constructor(
+    message: string,
+    readonly file: string,
+    readonly line?: number,
+  ) {
+    super(message);
+  }
+}
+
+const isFile = (path: string): boolean => statSync(path, { throwIfNoEntry: false })?.isFile() ?? false;
+
+function findFile(path: string): string | undefined {
+  const candidates = [
+    path,
+    ...EXTENSIONS.map((extension) => path + extension),
+    // TypeScript has people write .js for what is .ts on disk.
+    path.replace(/\.(m?)js$/, ".$1ts"),
+    ...EXTENSIONS.map((extension) => join(path, `index${extension}`)),
+  ];
+  try {
+    return candidates.find(isFile);
+  } catch {
+    return undefined;
+  }
+}
+
+function adviseOnFile(path: string): string {
+  try {
+    const names = readdirSync(dirname(path)).filter((name) => EXTENSIONS.includes(extname(name)));
+    const meant = nearest(path.slice(dirname(path).length + 1).replace(/\.m?[jt]s$/, ""), names.map((name) => name.replace(/\.\w+$/, "")));
+    return meant ? `; did you mean ${meant}?` : "";
+  } catch {
+    return "";
+  }
+}
+
+/** A module's name, in stack traces and messages, is its path: relative if it lies below the current folder. */
+export class Modules {
+  /** In the order of first import, each with the module that imported it. */
+  readonly importers = new Map<string, string | undefined>();
+  readonly #grants: Grants;
+
+  constructor(
+    grants: GrantSettings,
+    /** Source text by name. What is here already is not read again. */
+    readonly sources: Map<string, string>,
+  ) {
+    this.#grants = new Grants(grants);
+  }
+
+  /** The name of a script given on the command line. */
+  entry(path: string): string {
+    const known = this.sources.has(shortPath(path));
+    const file = known ? path : findFile(path);
+    if (!file) throw new LoadError(`there is no such script${adviseOnFile(path)}`, shortPath(path));
+    return this.#note(known ? file : realpathSync(file), undefined);
+  }
+
+  resolve(specifier: string, importer: string): string {
+    if (specifier === BASE_MODULE) return specifier;
+    const fail = (why: string): never => {
+      throw new LoadError(`cannot import ${quote(specifier)}: ${why}`, importer, this.lineOf(importer, specifier));
+    };
+    const path = this.#locate(specifier, importer) ?? fail(
+      'scripts run in a sandbox, without Node\'s modules. They can import "lanwarden", its policies, packages and other scripts',
+    );
+    const file = findFile(path) ?? fail(`there is no such script${adviseOnFile(path)}`);
+    const refusal = this.#grants.refusal(file, resolve(importer));
+    if (refusal) fail(refusal);
+    if (![...EXTENSIONS, ".json"].includes(extname(file))) fail("only TypeScript, JavaScript and JSON can be imported");
+    return this.#note(realpathSync(file), importer);
+  }
+
+  /** The module as JavaScript, line for line. */
+  compile(name: string): string {
+    const source = this.#read(name);
+    if (name.endsWith(".json")) return `export default JSON.parse(${JSON.stringify(source)});`;
+    if (!/\.m?ts$/.test(name)) return source;
+    try {
+      return transform(source, { transforms: ["typescript"], disableESTransforms: true }).code;
+    } catch (error) {
+      const { message, loc } = error as Error & { loc?: { line: number } };
+      throw new LoadError(`SyntaxError: ${message.replace(/ \(\d+:\d+\)$/, "")}`, name, loc?.line);
+    }
+  }
+
+  /** The first line of a module that has this text, outside comments. */
+  lineOf(name: string, text: string): number | undefined {
+    const lines = this.sources.get(name)?.split("\n") ?? [];
+    const exact = new RegExp(`(?<![\\w$./-])${text.replace(/[^\w]/g, "\\$&")}(?![\\w$/-])`);
+    return lines.findIndex((line) => !/^\s*(\/\/|\/?\*)/.test(line) && exact.test(line)) + 1 || undefined;
+  }
+
+  /** Every module, each after its importer, with its depth. */
+  tree(importer?: string, depth = 0): [file: string, depth: number][] {
+    const own = [...this.importers].filter(([, from]) => from === importer);
+    return own.flatMap(([name]): [string, number][] => [[name, depth], ...this.tree(name, depth + 1)]);
+  }
+
+  #locate(specifier: string, importer: string): string | undefined {
+    if (/^\.\.?(\/|$)/.test(specifier) || isAbsolute(specifier)) return resolve(dirname(importer), specifier);
+    if (specifier.startsWith(`${BASE_MODULE}/`)) return shipped("scripts", "policy", specifier.replace(/^[^/]+\/(policy\/)?/, ""));
+    return undefined;
+  }
+
+  #note(file: string, importer: string | undefined): string {
+    const name = shortPath(file);
+    if (!this.importers.has(name)) this.importers.set(name, importer);
+    return name;
+  }
+
+  #read(name: string): string {
+    try {
+      if (!this.sources.has(name) && statSync(name).size > MAX_BYTES) throw new Error("it is larger than 16 MB");
+      const source = this.sources.get(name) ?? decodeText(readFileSync(name));
+      this.sources.set(name, source);
+      return source;
+    } catch (error) {
+      throw new LoadError(`cannot read it: ${causeOf(error)}`, name);
+    }
+  }
+}

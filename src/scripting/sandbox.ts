@@ -1,0 +1,69 @@
+// One realm as the engine sees it: load it, then hand it batches until it is closed or dies.
+import { Failure } from "../errors.ts";
+import type { RowBatch } from "../protocol/logs.ts";
+import type { Effect, Moment, Progress, SourceLine, TimedMessage } from "../protocol/sandbox.ts";
+import { printable } from "../values/text.ts";
+import { Thread } from "./thread.ts";
+import type { LoadProblem, LoadRequest, Output } from "./wire.ts";
+
+/** What scripts did. The targets of the rows are among these effects or earlier ones. */
+export interface Results {
+  effects: Effect[];
+  rows: RowBatch[];
+  /** Present when the results end between two messages. */
+  progress?: Progress;
+}
+
+export interface Death {
+  culprit?: SourceLine;
+  cause: string;
+}
+
+export class ScriptLoadFailure extends Failure {
+  constructor(readonly problem: LoadProblem) {
+    super(`${problem.file}${problem.line ? `:${problem.line}` : ""}: ${printable(problem.message)}`);
+  }
+}
+
+function unpack(outputs: Output[], progress: Progress | undefined): Results {
+  return { effects: outputs.flatMap(({ effects }) => JSON.parse(effects)), rows: outputs.map(({ rows }) => rows), progress };
+}
+
+export class Sandbox {
+  readonly #thread = new Thread();
+  /** The files that were loaded, in order, each with its depth among the imports. */
+  scripts: [file: string, depth: number][] = [];
+  sources = new Map<string, string>();
+
+  /** Evaluates the scripts. It throws a ScriptLoadFailure, after which the sandbox is closed. */
+  async load(request: LoadRequest, take: (results: Results) => void): Promise<void> {
+    this.#thread.send({ kind: "load", ...request });
+    for (;;) {
+      const reply = await this.#thread.receive();
+      if (reply.kind === "output") take(unpack(reply.outputs, reply.progress));
+      else if (reply.kind === "loaded") {
+        ({ scripts: this.scripts, sources: this.sources } = reply);
+        return;
+      } else {
+        await this.close();
+        throw reply.kind === "died" ? new Failure(`the sandbox ${reply.cause}`) : new ScriptLoadFailure(reply.problem);
+      }
+    }
+  }
+
+  /** Has the scripts handle the messages. If the realm dies, the last `progress` tells how far they got. */
+  async run(messages: TimedMessage[], moment: Moment, take: (results: Results) => void): Promise<Death | undefined> {
+    this.#thread.send({ kind: "batch", messages, ...moment });
+    for (;;) {
+      const reply = await this.#thread.receive();
+      if (reply.kind === "died") return reply;
+      if (reply.kind !== "output") continue;
+      take(unpack(reply.outputs, reply.progress));
+      if (reply.finished) return undefined;
+    }
+  }
+
+  close(): Promise<void> {
+    return this.#thread.end();
+  }
+}

@@ -1,0 +1,38 @@
+// The main thread's end of one worker.
+import { Worker } from "node:worker_threads";
+import { causeOf } from "../errors.ts";
+import { shipped } from "../paths.ts";
+import type { FromWorker, ToWorker } from "./wire.ts";
+
+export class Thread {
+  readonly #worker = new Worker(shipped("dist", "worker.js"), {
+    // Scripts cannot reach the environment; this keeps secrets out of their thread as well.
+    env: { TZ: process.env.TZ },
+    resourceLimits: { stackSizeMb: 16, maxYoungGenerationSizeMb: 8 },
+  });
+  readonly #inbox: FromWorker[] = [];
+  #wake: (() => void) | undefined;
+
+  constructor() {
+    const deliver = (message: FromWorker): void => {
+      this.#inbox.push(message);
+      this.#wake?.();
+    };
+    this.#worker.on("message", deliver);
+    this.#worker.on("error", (error) => deliver({ kind: "died", cause: `failed (${causeOf(error)})` }));
+    this.#worker.on("exit", () => deliver({ kind: "died", cause: "ended" }));
+  }
+
+  send(message: ToWorker): void {
+    this.#worker.postMessage(message);
+  }
+
+  async receive(): Promise<FromWorker> {
+    if (this.#inbox.length === 0) await new Promise<void>((resolve) => (this.#wake = resolve));
+    return this.#inbox.shift() as FromWorker;
+  }
+
+  async end(): Promise<void> {
+    await this.#worker.terminate();
+  }
+}

@@ -1,0 +1,38 @@
+// What the main thread and the sandbox's worker say to each other.
+import type { GrantSettings } from "../grants.ts";
+import type { RowBatch } from "../protocol/logs.ts";
+import type { Moment, Progress, Setup, SourceLine, TimedMessage } from "../protocol/sandbox.ts";
+
+export interface LoadRequest {
+  setup: Setup;
+  /** Absolute paths, or names of shipped policies. */
+  entries: string[];
+  grants: GrantSettings;
+  /** Bytes. */
+  memory: number;
+  /** The scripts as they were first read, so that a new realm runs the same code. */
+  sources: Map<string, string>;
+}
+
+export type ToWorker = ({ kind: "load" } & LoadRequest) | ({ kind: "batch"; messages: TimedMessage[] } & Moment);
+
+/** One hand-over from the sandbox. The targets of its rows are among its effects or earlier ones. */
+export interface Output {
+  /** JSON. */
+  effects: string;
+  rows: RowBatch;
+}
+
+export interface LoadProblem {
+  file: string;
+  line?: number;
+  message: string;
+}
+
+export type FromWorker =
+  | { kind: "loaded"; scripts: [file: string, depth: number][]; sources: Map<string, string> }
+  | { kind: "load_failed"; problem: LoadProblem }
+  /** Without `progress` it comes from the middle of a message that has written much. */
+  | { kind: "output"; outputs: Output[]; progress?: Progress; finished?: boolean }
+  /** The realm is unusable. `cause` completes "It ...", where the culprit is known. */
+  | { kind: "died"; culprit?: SourceLine; cause: string };

@@ -1,0 +1,24 @@
+import { mkdirSync } from "node:fs";
+import { join } from "node:path";
+import { causeOf, errorCode, Failure } from "../errors.ts";
+import { shortPath } from "../paths.ts";
+import { openSqlite } from "../sqlite.ts";
+
+export class HomeInUse extends Failure {}
+
+/** Takes the sole right to change a home's state, and returns what gives it up. The kernel does so at any exit. */
+export function lockState(folder: string, waitMs = 1000): () => void {
+  let lock: ReturnType<typeof openSqlite> | undefined;
+  try {
+    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    // Node has no flock, but SQLite does.
+    lock = openSqlite(join(folder, "monitor.lock"), { timeout: waitMs });
+    lock.pragma("journal_mode = MEMORY");
+    lock.exec("BEGIN EXCLUSIVE");
+    return () => lock?.close();
+  } catch (error) {
+    lock?.close();
+    if (errorCode(error) !== "SQLITE_BUSY") throw new Failure(`cannot write to ${shortPath(folder)}: ${causeOf(error)}`);
+    throw new HomeInUse(`another lanwarden is already running with ${shortPath(folder)}; stop it, or give this one its own --home`);
+  }
+}

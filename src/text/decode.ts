@@ -1,0 +1,26 @@
+import { isUtf8 } from "node:buffer";
+import { createRequire } from "node:module";
+import type iconv from "iconv-lite";
+
+export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "utf-32le" | "utf-32be" | "windows-1252";
+
+/** The encoding that a file's bytes show: by byte-order mark, by the zeros of UTF-16, or by not being UTF-8. */
+export function detectEncoding(bytes: Buffer): Encoding {
+  const start = bytes.toString("hex", 0, 4);
+  if (start === "fffe0000") return "utf-32le";
+  if (start === "0000feff") return "utf-32be";
+  if (start.startsWith("efbbbf")) return "utf-8";
+  if (start.startsWith("fffe") || /^(?!00)..00(?!00)..00/.test(start)) return "utf-16le";
+  if (start.startsWith("feff") || /^00(?!00)..00(?!00)/.test(start)) return "utf-16be";
+  return isUtf8(bytes) ? "utf-8" : "windows-1252";
+}
+
+/** A text file as people save it, with no byte-order mark and with LF ending each line. */
+export function decodeText(bytes: Buffer, encoding = detectEncoding(bytes)): string {
+  // Node 20's own decoder reads Windows-1252 as Latin-1, which loses quotes, dashes and the euro.
+  const text =
+    encoding === "utf-8"
+      ? bytes.toString()
+      : (createRequire(import.meta.url)("iconv-lite") as typeof iconv).decode(bytes, encoding);
+  return text.replace(/^\ufeff+/, "").replace(/\r{0,2}\n|\r/g, "\n");
+}
