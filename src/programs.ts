@@ -45,6 +45,10 @@ export async function runProgram([program = "", ...args]: readonly string[], opt
   else if (result.isMaxBuffer) how = `wrote more than ${formatSize(maxBytes)}`;
   else if (result.code === "ENOENT") how = "was not found";
   else if (result.code === "EACCES") how = "may not be run";
-  const said = Buffer.from(result.stderr ?? []).toString().trim().split("\n").at(-1);
+  const said = Buffer.from(result.stderr ?? [])
+    .toString()
+    .trim()
+    .split("\n")
+    .at(-1);
   throw new ProgramError(`${program} ${how}${said ? `: ${printable(shorten(said, 200))}` : ""}`, result.exitCode);
 }

@@ -22,7 +22,9 @@ const { metafile } = await build({
   external: Object.keys(manifest.dependencies),
   metafile: true,
   // Bundled CommonJS libraries require Node's own modules.
-  banner: { js: 'import { createRequire as __require_for } from "node:module"; const require = __require_for(import.meta.url);' },
+  banner: {
+    js: 'import { createRequire as __require_for } from "node:module"; const require = __require_for(import.meta.url);',
+  },
 });
 chmodSync("dist/cli.js", 0o755);
 
@@ -45,7 +47,9 @@ const vendors = Object.entries(registry).map(([prefix, entry]) => {
 });
 writeFileSync("dist/vendors.tsv", vendors.sort().join(""));
 
-const bundled = Object.keys(metafile.inputs).flatMap((file) => file.match(/.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? []);
+const bundled = Object.keys(metafile.inputs).flatMap(
+  (file) => file.match(/.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? [],
+);
 const licences = [...new Set([...bundled, "node_modules/oui-data"])].sort().map((folder) => {
   const { name, version, license, author } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
   const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));

@@ -1,6 +1,6 @@
 import type { EngineEvents } from "../../src/protocol/events.ts";
-import type { NoticeEvents } from "./notice/raise.ts";
 import { quote } from "../../src/values/text.ts";
+import type { NoticeEvents } from "./notice/raise.ts";
 import { textArgument } from "./runtime/arguments.ts";
 import { type HandlerOptions, Handlers } from "./runtime/priorities.ts";
 import { enqueue } from "./runtime/queue.ts";

@@ -13,7 +13,11 @@ export const STOP: unique symbol = Symbol("STOP");
 export type HookFunction<Argument, Extra = never> = (argument: Argument, extra: Extra) => typeof STOP | void;
 
 /** Runs hooks inline, and gives the place of the one that stopped them. One that throws is passed over. */
-export function runHooks<Argument>({ list }: Handlers<Argument>, argument: Argument, extra?: unknown): Place | undefined {
+export function runHooks<Argument>(
+  { list }: Handlers<Argument>,
+  argument: Argument,
+  extra?: unknown,
+): Place | undefined {
   for (let i = 0; i < list.length; i++) {
     const hook = list[i] as (typeof list)[0];
     const result = call(hook, argument, extra);

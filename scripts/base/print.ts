@@ -10,7 +10,8 @@ function plain(_key: string, value: unknown): unknown {
 
 /** Objects as JSON, with sets, maps and tables as lists. */
 export function show(value: unknown): string {
-  if (typeof value !== "object" || value === null || value instanceof Error || value instanceof RegExp) return String(value);
+  if (typeof value !== "object" || value === null || value instanceof Error || value instanceof RegExp)
+    return String(value);
   try {
     return JSON.stringify(value, plain);
   } catch {

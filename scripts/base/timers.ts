@@ -27,7 +27,12 @@ const isLive = (timer: Timer): boolean => timer.handler !== undefined && !timer.
 
 function add(heap: Heap<Timer>, delay: number, fn: () => unknown, period?: number): () => void {
   if (heap.size >= MAX_TIMERS) throw new RangeError("a million timers are pending already");
-  const timer: Timer = { due: elapsed() + Math.max(0, delay), order: order++, handler: callee(fn, "a timer's action"), period };
+  const timer: Timer = {
+    due: elapsed() + Math.max(0, delay),
+    order: order++,
+    handler: callee(fn, "a timer's action"),
+    period,
+  };
   heap.push(timer);
   return () => {
     if (!timer.handler) return;

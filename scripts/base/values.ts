@@ -53,21 +53,30 @@ export function convertAtom(kind: AtomKind, value: unknown, what: string): Atom 
 
 /** The elements of a set, without repeats, or of a vector, which may have holes. */
 export function convertElements({ kind, container }: Shape, value: unknown, what: string): (Atom | undefined)[] {
-  if (typeof value !== "object" || value === null || !(Symbol.iterator in value)) wrongValue(what, value, "a list or a Set");
+  if (typeof value !== "object" || value === null || !(Symbol.iterator in value))
+    wrongValue(what, value, "a list or a Set");
   const elements: (Atom | undefined)[] = [];
   for (const element of value as Iterable<unknown>) {
     const hole = container === "vector" && (element === undefined || element === null);
-    elements.push(hole ? undefined : (CANONICAL[kind as AtomKind](element) ?? convertAtom(kind as AtomKind, element, `an element of ${what}`)));
+    elements.push(
+      hole
+        ? undefined
+        : (CANONICAL[kind as AtomKind](element) ?? convertAtom(kind as AtomKind, element, `an element of ${what}`)),
+    );
   }
   return container === "set" && elements.length > 1 ? [...new Set(elements)] : elements;
 }
 
 /** The value as scripts read it. It throws a WrongValue that starts with `what`. */
 export function convertValue(shape: Shape, value: unknown, what: string): unknown {
-  if ((value === undefined || value === null) && (shape.optional || shape.fallback !== undefined)) return shape.fallback;
+  if ((value === undefined || value === null) && (shape.optional || shape.fallback !== undefined))
+    return shape.fallback;
   if (shape.fields) {
     if (typeof value !== "object" || value === null) wrongValue(what, value, "an object");
-    const entries = shape.fields.map(([name, field]) => [name, convertValue(field, value[name as never], `${what}.${name}`)]);
+    const entries = shape.fields.map(([name, field]) => [
+      name,
+      convertValue(field, value[name as never], `${what}.${name}`),
+    ]);
     return Object.fromEntries(entries.filter(([, converted]) => converted !== undefined));
   }
   if (!shape.container) return convertAtom(shape.kind as AtomKind, value, what);

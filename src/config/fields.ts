@@ -70,18 +70,28 @@ export const cidr = parsed(NETWORK_EXPECTED, parseNetwork);
 
 export const exclusion = parsed("an address, a subnet or a MAC", (value) => parseSubnet(value) ?? parseMac(value));
 
-export const mailbox = parsed("a mail address such as admin@example.org", (value) => (isMailbox(value) ? value : undefined));
+export const mailbox = parsed("a mail address such as admin@example.org", (value) =>
+  isMailbox(value) ? value : undefined,
+);
 
 /** Settings whose names the site chooses. */
 export function named<T extends z.ZodType>(item: T, names = /./) {
   return z.record(z.string().regex(names), item, {
-    error: ({ code }) => (code === "invalid_key" ? "a plain lower-case name that is not an action's" : "names, each with its value"),
+    error: ({ code }) =>
+      code === "invalid_key" ? "a plain lower-case name that is not an action's" : "names, each with its value",
   });
 }
 
 /** A program and its arguments. No shell reads them. */
-export const command = z.array(parsed("some text", String), "a list such as [/usr/bin/program, --flag]").min(1, "a program");
+export const command = z
+  .array(parsed("some text", String), "a list such as [/usr/bin/program, --flag]")
+  .min(1, "a program");
 
-export const separator = parsed("some text without line feeds or backslashes", (value) => /^[^\n\\]+$/.exec(value)?.[0]);
+export const separator = parsed(
+  "some text without line feeds or backslashes",
+  (value) => /^[^\n\\]+$/.exec(value)?.[0],
+);
 
-export const url = parsed("an http or https URL without a user name", (value) => (/^https?:\/\/[^@/]+(\/|$)/.test(value) && URL.canParse(value) ? value : undefined));
+export const url = parsed("an http or https URL without a user name", (value) =>
+  /^https?:\/\/[^@/]+(\/|$)/.test(value) && URL.canParse(value) ? value : undefined,
+);

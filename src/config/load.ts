@@ -27,7 +27,9 @@ function parseYaml(text: string, lineCounter?: LineCounter): Document {
 function dropEmpty(value: unknown): unknown {
   if (Array.isArray(value)) return value.filter((item) => item !== null).map(dropEmpty);
   if (!isTree(value)) return value;
-  return Object.fromEntries(Object.entries(value).flatMap(([key, item]) => (item === null ? [] : [[key, dropEmpty(item)]])));
+  return Object.fromEntries(
+    Object.entries(value).flatMap(([key, item]) => (item === null ? [] : [[key, dropEmpty(item)]])),
+  );
 }
 
 /** The offset of the deepest part of a path that the file has. */
@@ -51,7 +53,8 @@ function override(tree: Tree, assignment: string): string[] {
     throw new UsageError(`--set ${quote(assignment)}: expected NAME=VALUE, such as discovery.interval=30s`);
   }
   const document = parseYaml(text);
-  if (document.errors[0]) throw new UsageError(`--set ${name}: ${quote(text)} is not YAML: ${document.errors[0].message}`);
+  if (document.errors[0])
+    throw new UsageError(`--set ${name}: ${quote(text)} is not YAML: ${document.errors[0].message}`);
   const path = name.split(".");
   let parent = tree;
   for (const part of path.slice(0, -1)) {

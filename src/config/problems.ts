@@ -22,7 +22,8 @@ function unknownSetting(parent: SettingPath, key: string): Problem {
   const sibling = nearest(key, siblings);
   let advice = `the settings here are ${siblings.join(", ")}`;
   if (below.includes(key)) advice = `write each part on a line of its own, indented below the one before`;
-  else if (key === "password" || key === "pass") advice = "keep passwords out of this file: use password_env or password_file";
+  else if (key === "password" || key === "pass")
+    advice = "keep passwords out of this file: use password_env or password_file";
   else if (elsewhere) advice = `did you mean ${elsewhere}? Mind the indentation`;
   else if (sibling) advice = `did you mean ${prefix}${sibling}?`;
   return { path: [...parent, key], text: `unknown setting ${quote(prefix + key)}; ${advice}` };
@@ -37,6 +38,9 @@ export function describeIssues(issues: readonly z.core.$ZodIssue[]): Problem[] {
     const choices = issue.code === "invalid_value" ? issue.values.map(String) : [];
     const meant = missing ? undefined : nearest(String(issue.input), choices);
     const found = missing ? "is missing" : `is ${quote(issue.input)}`;
-    return { path: issue.path, text: `${name} ${found}; expected ${issue.message}${meant ? `. Did you mean ${meant}?` : ""}` };
+    return {
+      path: issue.path,
+      text: `${name} ${found}; expected ${issue.message}${meant ? `. Did you mean ${meant}?` : ""}`,
+    };
   });
 }

@@ -1,7 +1,23 @@
 // Every setting, with its default and its line in docs/settings.md.
 import * as z from "zod";
 import { TIMESTAMP_FORMATS } from "../protocol/logs.ts";
-import { choice, cidr, command, exclusion, flag, interval, list, mailbox, named, section, separator, size, text, url, whole } from "./fields.ts";
+import {
+  choice,
+  cidr,
+  command,
+  exclusion,
+  flag,
+  interval,
+  list,
+  mailbox,
+  named,
+  section,
+  separator,
+  size,
+  text,
+  url,
+  whole,
+} from "./fields.ts";
 
 const network = z.preprocess(
   (value) => (typeof value === "object" ? value : { cidr: value }),
@@ -24,7 +40,9 @@ const discovery = section({
     .describe("Ports tried on routed addresses that ignore ping. Printers print what reaches 9100 to 9116."),
   ignore: list(text)
     .prefault([])
-    .describe("Hosts that raise no events and are not listed: addresses, subnets, MACs and names, with `*` for any text."),
+    .describe(
+      "Hosts that raise no events and are not listed: addresses, subnets, MACs and names, with `*` for any text.",
+    ),
   listen: list(text).prefault([]).describe("Interfaces to listen on, besides those of the named networks."),
   ipv6: flag.prefault(true).describe("Ask for IPv6 hosts on a link whose whole IPv4 subnet is named."),
   services: list(whole(1, 65535)).prefault([]).describe("TCP ports to check on known hosts."),
@@ -53,7 +71,9 @@ const mail = section({
   page_to: list(mailbox).prefault([]).describe("Who gets notices with the `page` action. By default `mail.to`."),
   max_per_hour: whole(0, 100_000)
     .prefault(20)
-    .describe("Messages an hour to one set of recipients or one webhook; further notices wait for a summary. 0 is no limit."),
+    .describe(
+      "Messages an hour to one set of recipients or one webhook; further notices wait for a summary. 0 is no limit.",
+    ),
   smtp: smtp.optional().describe("Without it or `sendmail`, mails are written to `logs/mail/`."),
   sendmail: text.optional().describe("A program such as `/usr/sbin/sendmail`, to use in place of `smtp`."),
 }).refine((settings) => !(settings.smtp || settings.sendmail) || settings.to.length > 0, {
@@ -70,16 +90,25 @@ const webhook = section({
     .describe("It gets the notices that have one of these actions, or its own name as an action."),
   token_env: text.optional().describe("The environment variable that holds a bearer token."),
   token_file: text.optional().describe("The file that holds a bearer token."),
-}).refine((settings) => settings.url || settings.url_env, { path: ["url"], message: "at least one of url and url_env" });
+}).refine((settings) => settings.url || settings.url_env, {
+  path: ["url"],
+  message: "at least one of url and url_env",
+});
 
 const notices = section({
-  ignored: list(text).prefault([]).describe("Notes that are dropped. Here and below, `Module::*` is all notes of a module."),
+  ignored: list(text)
+    .prefault([])
+    .describe("Notes that are dropped. Here and below, `Module::*` is all notes of a module."),
   emailed: list(text).prefault([]).describe("Notes that get the `email` action."),
   alarmed: list(text).prefault([]).describe("Notes that get the `alarm` action."),
   not_suppressed: list(text).prefault([]).describe("Notes that are never suppressed."),
-  suppress_for: interval("0").prefault("1h").describe("How long a notice suppresses those with its note and identifier."),
+  suppress_for: interval("0")
+    .prefault("1h")
+    .describe("How long a notice suppresses those with its note and identifier."),
   suppression_intervals: named(interval("0")).prefault({}).describe("The same, by note."),
-  alarm_interval: interval("1s").prefault("24h").describe("How often the alarm summary is mailed, counted from midnight."),
+  alarm_interval: interval("1s")
+    .prefault("24h")
+    .describe("How often the alarm summary is mailed, counted from midnight."),
   max_delay: interval("0").prefault("15s").describe("How long a script may delay a mail."),
 });
 
@@ -94,7 +123,9 @@ const writerOptions = section({
   tsv: flag.optional().describe("One bare line of names in place of the header."),
   gzip_level: whole(0, 9).optional().describe("From 1 to 9, open logs are written as `.log.gz`."),
   output_to_stdout: flag.optional().describe("Write to stdout, not to files."),
-  json_timestamps: choice(...TIMESTAMP_FORMATS).optional().describe("`epoch` (default), `millis`, `millis_unsigned` or `iso8601`."),
+  json_timestamps: choice(...TIMESTAMP_FORMATS)
+    .optional()
+    .describe("`epoch` (default), `millis`, `millis_unsigned` or `iso8601`."),
   json_include_unset_fields: flag.optional().describe("Write unset columns as `null`."),
 });
 
@@ -107,8 +138,12 @@ const logs = section({
     .describe("How often logs are archived, counted from midnight. 0 is never."),
   rotate_size: size("0", "1TB").prefault("1GB").describe("A log is also archived once it is this large. 0 is never."),
   keep: interval("0").prefault(0).describe("Archives older than this are deleted. 0 is no limit."),
-  keep_size: size("0", "1024TB").prefault("10GB").describe("Past this total, the oldest archives are deleted. 0 is no limit."),
-  postprocess: command.optional().describe("A program and its arguments, run with the path of each new archive after them."),
+  keep_size: size("0", "1024TB")
+    .prefault("10GB")
+    .describe("Past this total, the oldest archives are deleted. 0 is no limit."),
+  postprocess: command
+    .optional()
+    .describe("A program and its arguments, run with the path of each new archive after them."),
 });
 
 const history = section({
@@ -122,7 +157,9 @@ const sandbox = section({
   memory: size("16MB", "2GB").prefault("512MB").describe("Memory for all scripts and their tables together."),
   timeout: interval("10ms").prefault("2s").describe("How long one handler call may run."),
   read: list(text).prefault([]).describe("Files and folders that scripts may read, besides `site/` and their own."),
-  commands: named(command).prefault({}).describe("Programs that scripts may read the output of, by name, each with its arguments."),
+  commands: named(command)
+    .prefault({})
+    .describe("Programs that scripts may read the output of, by name, each with its arguments."),
   command_timeout: interval("10ms").prefault("60s").describe("How long such a program may run."),
 });
 
@@ -131,7 +168,9 @@ export const settingsSchema = section({
   discovery: discovery.prefault({}),
   history: history.prefault({}),
   mail: mail.prefault({}),
-  webhooks: named(webhook, /^(?!(mail|log|alarm|email|page)$)[a-z][\w-]*$/).prefault({}).describe("Webhooks by name, each with the keys below."),
+  webhooks: named(webhook, /^(?!(mail|log|alarm|email|page)$)[a-z][\w-]*$/)
+    .prefault({})
+    .describe("Webhooks by name, each with the keys below."),
   notices: notices.prefault({}),
   logs: logs.prefault({}),
   sandbox: sandbox.prefault({}),

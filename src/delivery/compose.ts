@@ -30,8 +30,14 @@ function facts({ host, src, dst, p, n, time }: NoticeRecord): Block {
   const ips = Array.isArray(host?.ips) ? host.ips : [];
   const rows: [string, unknown][] = [
     ["Name", host?.name],
-    [ips.length > 1 ? "Addresses" : "Address", ips.slice(0, 12).join(", ") + (ips.length > 12 ? ` and ${ips.length - 12} more` : "")],
-    ["MAC", host && (host.mac ? `${host.mac}${host.random_mac ? " (randomised)" : ""}` : "none: it is behind a router")],
+    [
+      ips.length > 1 ? "Addresses" : "Address",
+      ips.slice(0, 12).join(", ") + (ips.length > 12 ? ` and ${ips.length - 12} more` : ""),
+    ],
+    [
+      "MAC",
+      host && (host.mac ? `${host.mac}${host.random_mac ? " (randomised)" : ""}` : "none: it is behind a router"),
+    ],
     ["Vendor", host?.vendor],
     ["DHCP class", host?.vendor_class],
     ["Product", host?.product],
@@ -44,17 +50,28 @@ function facts({ host, src, dst, p, n, time }: NoticeRecord): Block {
     ["Time", formatTime(host && Math.abs(time - host.first_seen) < 2 ? host.first_seen : time)],
     ["First seen", host && time - host.first_seen >= 2 ? formatTime(host.first_seen) : undefined],
   ];
-  return { kind: "facts", rows: rows.flatMap(([label, value]) => (value === undefined || value === "" ? [] : [[label, String(value)]])) };
+  return {
+    kind: "facts",
+    rows: rows.flatMap(([label, value]) => (value === undefined || value === "" ? [] : [[label, String(value)]])),
+  };
 }
 
 const paragraph = (text: string | undefined): Block[] => (text ? [{ kind: "paragraph", text }] : []);
 
 function tell(notice: NoticeRecord): Block[] {
   const { wording, sub, suppressed } = notice;
-  const usual: Block[] = [{ kind: "heading", text: headline(notice) }, ...paragraph(sub && printable(sub)), facts(notice)];
+  const usual: Block[] = [
+    { kind: "heading", text: headline(notice) },
+    ...paragraph(sub && printable(sub)),
+    facts(notice),
+  ];
   return [
     ...(wording.body === undefined ? usual : paragraph(wording.body)),
-    ...paragraph(suppressed > 0 ? `${plural(suppressed, "notice")} like this one ${suppressed === 1 ? "was" : "were"} suppressed since the last.` : ""),
+    ...paragraph(
+      suppressed > 0
+        ? `${plural(suppressed, "notice")} like this one ${suppressed === 1 ? "was" : "were"} suppressed since the last.`
+        : "",
+    ),
     ...wording.sections.flatMap(paragraph),
   ];
 }
@@ -73,16 +90,23 @@ function digest(notices: NoticeRecord[], title: string): Block[] {
     ...paragraph(`From ${formatTime(notices[0]?.time ?? 0)} on:`),
     ...paragraph(alignColumns(hasMacs ? rows : rows.map((row) => row.toSpliced(1, 1))).join("\n")),
     ...paragraph(unlisted > 0 ? `And ${plural(unlisted, "more", "more")}, which notice.log has.` : ""),
-    ...told.flatMap((notice): Block[] => [{ kind: "rule" }, ...paragraph(told.length < notices.length ? "The first of them in full:" : ""), ...tell(notice)]),
+    ...told.flatMap((notice): Block[] => [
+      { kind: "rule" },
+      ...paragraph(told.length < notices.length ? "The first of them in full:" : ""),
+      ...tell(notice),
+    ]),
   ];
 }
 
 function digestTitle(notices: NoticeRecord[], lane: Lane): string {
   const times = notices.map(({ time }) => localParts(time).clock);
-  if (lane.kind === "alarm") return `Alarm summary from ${times[0]}-${times.at(-1)} (${plural(notices.length, "alarm")})`;
+  if (lane.kind === "alarm")
+    return `Alarm summary from ${times[0]}-${times.at(-1)} (${plural(notices.length, "alarm")})`;
   const counts = new Map<string, number>();
   for (const { note } of notices) counts.set(note, (counts.get(note) ?? 0) + 1);
-  const kinds = [...counts].sort((a, b) => b[1] - a[1]).map(([note, count]) => `${count} × ${note.replace(/.*::/, "").replaceAll("_", " ")}`);
+  const kinds = [...counts]
+    .sort((a, b) => b[1] - a[1])
+    .map(([note, count]) => `${count} × ${note.replace(/.*::/, "").replaceAll("_", " ")}`);
   return `${plural(notices.length, "notice")}: ${kinds.slice(0, 3).join(", ")}${kinds.length > 3 ? " and more" : ""}`;
 }
 
@@ -92,7 +116,11 @@ export function compose(notices: NoticeRecord[], lane: Lane, prefix: string, rem
   const single = notices.length === 1 && lane.kind !== "alarm";
   const title = single ? (first.wording.subject ?? headline(first)) : digestTitle(notices, lane);
   const footer = `Sent by lanwarden on ${hostname()}${single ? ` for the notice ${first.note}` : ""}.`;
-  const blocks: Block[] = [...(single ? tell(first) : digest(notices, title)), ...paragraph(remark), { kind: "footer", text: footer }];
+  const blocks: Block[] = [
+    ...(single ? tell(first) : digest(notices, title)),
+    ...paragraph(remark),
+    { kind: "footer", text: footer },
+  ];
   return {
     id: randomUUID(),
     time: first.time,
@@ -102,6 +130,20 @@ export function compose(notices: NoticeRecord[], lane: Lane, prefix: string, rem
     subject: shorten(printable(`${prefix} ${title}`.trim()), 400).replaceAll("=?", "= ?"),
     text: renderText(blocks),
     html: renderHtml(blocks),
-    notices: notices.slice(0, LISTED).map(({ time, note, msg, sub, host, src, dst, p, n, identifier, actions }) => ({ time, note, msg, sub, host, src, dst, p, n, identifier, actions })),
+    notices: notices
+      .slice(0, LISTED)
+      .map(({ time, note, msg, sub, host, src, dst, p, n, identifier, actions }) => ({
+        time,
+        note,
+        msg,
+        sub,
+        host,
+        src,
+        dst,
+        p,
+        n,
+        identifier,
+        actions,
+      })),
   };
 }

@@ -47,7 +47,9 @@ export class Courier {
       const { channel: name }: Lane = JSON.parse(message.lane);
       if (this.#working.has(name) || this.#stopped) continue;
       const channel = this.channels.get(name);
-      const wait = Math.max(...[name, message.id].map((key) => (this.#retries.get(key)?.at ?? 0) - this.clock.elapsed()));
+      const wait = Math.max(
+        ...[name, message.id].map((key) => (this.#retries.get(key)?.at ?? 0) - this.clock.elapsed()),
+      );
       if (!channel) this.#giveUp(message, name, `the settings no longer have ${name}`);
       else if (queued.length - i > MAX_QUEUED) this.#giveUp(message, name, "the outbox is full");
       else if (wait > 0) next = Math.min(next, wait);
@@ -83,20 +85,30 @@ export class Courier {
       if (this.#stopped) return;
       this.#record(queued, "sent", warning);
       if (warning) this.diagnostics.report({ level: "warning", message: `${quote(message.subject)}: ${warning}` });
-      if (this.#retries.delete(name)) this.diagnostics.report({ level: "info", message: `${name} is being delivered again` });
+      if (this.#retries.delete(name))
+        this.diagnostics.report({ level: "info", message: `${name} is being delivered again` });
       this.onSent(message, channel);
     } catch (error) {
       if (this.#stopped) return;
       const scope = error instanceof DeliveryError ? error.scope : "channel";
       const cause = `${channel.description}: ${causeOf(error)}`;
-      if (scope === "permanent" || this.clock.now() - queued.sealed > GIVE_UP_AFTER) return this.#giveUp(queued, name, cause);
+      if (scope === "permanent" || this.clock.now() - queued.sealed > GIVE_UP_AFTER)
+        return this.#giveUp(queued, name, cause);
       const key = scope === "channel" ? name : queued.id;
       const failures = (this.#retries.get(key)?.failures ?? 0) + 1;
       this.#retries.set(key, { failures, at: this.clock.elapsed() + backOff(failures) });
       // Should it be this message that breaks the connection, the others get their turn first.
-      if (scope === "channel") this.#retries.set(queued.id, { failures: 0, at: this.clock.elapsed() + backOff(failures) + (failures % 4 === 0 ? 1 : 0) });
+      if (scope === "channel")
+        this.#retries.set(queued.id, {
+          failures: 0,
+          at: this.clock.elapsed() + backOff(failures) + (failures % 4 === 0 ? 1 : 0),
+        });
       this.#record(queued, "queued", cause);
-      if (failures === 1) this.diagnostics.report({ level: "warning", message: `cannot deliver ${name} to ${cause}; it stays queued and is tried again` });
+      if (failures === 1)
+        this.diagnostics.report({
+          level: "warning",
+          message: `cannot deliver ${name} to ${cause}; it stays queued and is tried again`,
+        });
     }
   }
 

@@ -12,7 +12,8 @@ const escapeHtml = (text: string): string => text.replace(/[&<>"']/g, (character
 export function renderText(blocks: Block[]): string {
   const parts = blocks.map((block) => {
     if (block.kind === "rule") return "-".repeat(60);
-    if (block.kind === "facts") return alignColumns(block.rows.map(([label, value]) => [`  ${label}:`, value])).join("\n");
+    if (block.kind === "facts")
+      return alignColumns(block.rows.map(([label, value]) => [`  ${label}:`, value])).join("\n");
     if (block.kind === "footer") return `-- \n${printableLines(block.text)}`;
     return block.kind === "heading" ? printable(block.text) : printableLines(block.text);
   });
@@ -23,7 +24,7 @@ export function renderText(blocks: Block[]): string {
 function paragraphHtml(text: string): string {
   const runs: { fixed: boolean; lines: string[] }[] = [];
   for (const line of printableLines(text).split("\n")) {
-    const fixed = /^\s+\S|\S(  |\t)/.test(line);
+    const fixed = /^\s+\S|\S( {2}|\t)/.test(line);
     if (line.trim() === "" || runs.at(-1)?.fixed !== fixed) runs.push({ fixed, lines: [] });
     if (line.trim() !== "") runs.at(-1)?.lines.push(escapeHtml(line));
   }
@@ -32,7 +33,9 @@ function paragraphHtml(text: string): string {
     .filter(({ lines }) => lines.length > 0)
     .map(({ fixed, lines }) => {
       const indent = Math.min(...lines.map((line) => line.search(/\S/)));
-      return fixed ? `<pre style="${code}">${lines.map((line) => line.slice(indent)).join("\n")}</pre>` : `<p style="margin:0 0 14px">${lines.join("<br>")}</p>`;
+      return fixed
+        ? `<pre style="${code}">${lines.map((line) => line.slice(indent)).join("\n")}</pre>`
+        : `<p style="margin:0 0 14px">${lines.join("<br>")}</p>`;
     })
     .join("\n");
 }
@@ -48,15 +51,20 @@ function blockHtml(block: Block): string {
     case "footer":
       return `<p style="margin:22px 0 0;color:#777;font-size:12px">${escapeHtml(printableLines(block.text))}</p>`;
     case "facts": {
-      const label = "padding:2px 18px 2px 0;color:#777;font-weight:normal;text-align:left;vertical-align:top;white-space:nowrap";
-      const rows = block.rows.map(([name, value]) => `<tr><th style="${label}">${name}</th><td style="overflow-wrap:anywhere">${escapeHtml(printable(value))}</td></tr>`);
+      const label =
+        "padding:2px 18px 2px 0;color:#777;font-weight:normal;text-align:left;vertical-align:top;white-space:nowrap";
+      const rows = block.rows.map(
+        ([name, value]) =>
+          `<tr><th style="${label}">${name}</th><td style="overflow-wrap:anywhere">${escapeHtml(printable(value))}</td></tr>`,
+      );
       return `<table style="margin:0 0 14px;border-collapse:collapse;font:inherit">\n${rows.join("\n")}\n</table>`;
     }
   }
 }
 
 export function renderHtml(blocks: Block[]): string {
-  const head = '<meta charset="utf-8"><meta name="viewport" content="width=device-width"><meta name="color-scheme" content="light dark">';
+  const head =
+    '<meta charset="utf-8"><meta name="viewport" content="width=device-width"><meta name="color-scheme" content="light dark">';
   const style = "max-width:760px;margin:16px;font:15px/1.45 system-ui,sans-serif";
   return `<!doctype html>\n<html><head>${head}</head><body><div style="${style}">\n${blocks.map(blockHtml).join("\n")}\n</div></body></html>\n`;
 }

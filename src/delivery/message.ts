@@ -20,7 +20,10 @@ export interface OutgoingMessage {
   subject: string;
   text: string;
   html: string;
-  notices: Pick<NoticeRecord, "time" | "note" | "msg" | "sub" | "host" | "src" | "dst" | "p" | "n" | "identifier" | "actions">[];
+  notices: Pick<
+    NoticeRecord,
+    "time" | "note" | "msg" | "sub" | "host" | "src" | "dst" | "p" | "n" | "identifier" | "actions"
+  >[];
 }
 
 export class DeliveryError extends Error {

@@ -21,8 +21,11 @@ export class Pacing {
     this.#recent = [...this.#recent.filter((each) => time - each.time < 60), { time, notices }];
     const count = this.#recent.reduce((sum, each) => sum + each.notices, 0);
     // A burst is over once a pause has passed with nothing waiting at its end.
-    const bursting = (count > BURST && (wasWaiting || notices > 1 || this.#recent.length > BURST)) || (wasWaiting && this.#bursts > 0 && notices > 1);
+    const bursting =
+      (count > BURST && (wasWaiting || notices > 1 || this.#recent.length > BURST)) ||
+      (wasWaiting && this.#bursts > 0 && notices > 1);
     this.#bursts = bursting ? this.#bursts + 1 : 0;
-    this.#next = time + (bursting ? (BURST_PAUSES[Math.min(this.#bursts, BURST_PAUSES.length) - 1] as number) : CALM_PAUSE);
+    this.#next =
+      time + (bursting ? (BURST_PAUSES[Math.min(this.#bursts, BURST_PAUSES.length) - 1] as number) : CALM_PAUSE);
   }
 }

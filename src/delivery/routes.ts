@@ -13,9 +13,11 @@ export function route({ actions, email_dest }: NoticeRecord, { mail, webhooks }:
   if (email_dest.length > 0 || (unaddressed && (kind === "page" || actions.includes("email")))) {
     lanes.push({ channel: MAIL, kind, to: [...email_dest].sort() });
   }
-  if (actions.includes("alarm") && (mail.to.length > 0 || unaddressed)) lanes.push({ channel: MAIL, kind: "alarm", to: mail.to });
+  if (actions.includes("alarm") && (mail.to.length > 0 || unaddressed))
+    lanes.push({ channel: MAIL, kind: "alarm", to: mail.to });
   for (const [channel, webhook] of Object.entries(webhooks)) {
-    if (actions.some((action) => action === channel || webhook.actions.includes(action))) lanes.push({ channel, kind, to: [] });
+    if (actions.some((action) => action === channel || webhook.actions.includes(action)))
+      lanes.push({ channel, kind, to: [] });
   }
   return lanes;
 }

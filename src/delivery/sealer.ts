@@ -36,7 +36,12 @@ export class Sealer {
       this.#waiting ??= new Map(outbox.waitingLanes().map(({ lane, count }) => [lane, count]));
       const count = this.#waiting.get(key);
       const dropped = count === undefined ? this.#waiting.size >= MAX_LANES : count >= MAX_WAITING;
-      const notBefore = lane.kind === "alarm" ? nextBoundary(now, this.settings.notices.alarm_interval) : notice.holdFor ? now + notice.holdFor : 0;
+      const notBefore =
+        lane.kind === "alarm"
+          ? nextBoundary(now, this.settings.notices.alarm_interval)
+          : notice.holdFor
+            ? now + notice.holdFor
+            : 0;
       outbox.addAlert(seq, key, notBefore, dropped);
       if (dropped) this.store.setFact("dropped_alerts", (this.store.fact<number>("dropped_alerts") ?? 0) + 1);
       else this.#waiting.set(key, (count ?? 0) + 1);
@@ -70,15 +75,31 @@ export class Sealer {
 
       const reaches = max_per_hour > 0 && lastHour.length + 1 >= max_per_hour;
       const pausedUntil = ([...lastHour, now].at(-max_per_hour) as number) + HOUR;
-      const alerts = this.store.outbox.waiting(key, hurried ? Infinity : now, lane.kind === "page" && !reaches ? 1 : MAX_WAITING);
+      const alerts = this.store.outbox.waiting(
+        key,
+        hurried ? Infinity : now,
+        lane.kind === "page" && !reaches ? 1 : MAX_WAITING,
+      );
       const dropped = this.store.fact<number>("dropped_alerts");
       const remarks = [
-        reaches && `This reaches mail.max_per_hour (${max_per_hour}). Further notices are gathered into a summary, to be sent at ${formatTime(pausedUntil)}.`,
+        reaches &&
+          `This reaches mail.max_per_hour (${max_per_hour}). Further notices are gathered into a summary, to be sent at ${formatTime(pausedUntil)}.`,
         dropped && `${plural(dropped, "further notice")} found the outbox full, and can only be read in notice.log.`,
       ];
-      const message = compose(alerts.map(({ notice }) => notice), lane, this.settings.mail.subject_prefix, remarks.filter(Boolean).join("\n\n"));
+      const message = compose(
+        alerts.map(({ notice }) => notice),
+        lane,
+        this.settings.mail.subject_prefix,
+        remarks.filter(Boolean).join("\n\n"),
+      );
       this.store.transaction(() => {
-        this.store.outbox.seal(message.id, key, now, message, alerts.map(({ seq }) => seq));
+        this.store.outbox.seal(
+          message.id,
+          key,
+          now,
+          message,
+          alerts.map(({ seq }) => seq),
+        );
         if (dropped) this.store.setFact("dropped_alerts", undefined);
       });
       if (this.#pacings.size >= MAX_LANES) this.#pacings.clear();

@@ -52,7 +52,9 @@ export class Asker {
   hear({ ip, mac, segment, hearsay, lease }: Sighting): void {
     if (!ip || hearsay || lease || segment !== this.target.segment) return;
     const address = ipv4ToNumber(ip) ?? ip;
-    const counts = this.wanted ? this.wanted.has(address) && (this.wanted.get(address) ?? mac) === mac : typeof address === "number" && targetHas(this.target, ip);
+    const counts = this.wanted
+      ? this.wanted.has(address) && (this.wanted.get(address) ?? mac) === mac
+      : typeof address === "number" && targetHas(this.target, ip);
     if (counts) this.answered.add(address);
   }
 
@@ -84,7 +86,8 @@ export class Asker {
   *#ipv4(): Iterable<number> {
     for (const address of this.wanted?.keys() ?? []) if (typeof address === "number") yield address;
     if (this.wanted) return;
-    for (const { first, last } of this.target.ranges) for (let address = first; address <= last; address++) yield address;
+    for (const { first, last } of this.target.ranges)
+      for (let address = first; address <= last; address++) yield address;
   }
 
   #sight(method: string, ip: string, mac?: string): void {
@@ -102,13 +105,19 @@ export class Asker {
     const link = topology.links.get(this.target.link ?? "");
     const socket = link && listeners.socketOf(link.name);
     if (link && socket) return [arpProbe(socket, link, this.wanted)];
-    if (link) return [new NeighbourProbe({ system, link, clock, signal, onAnswer: (ip, mac) => this.#sight("neighbour", ip, mac) })];
+    if (link)
+      return [
+        new NeighbourProbe({ system, link, clock, signal, onAnswer: (ip, mac) => this.#sight("neighbour", ip, mac) }),
+      ];
     const answer = (method: string) => (address: number) => {
       const ip = formatIpv4(address);
       if (!this.answered.has(address) && !signal.aborted && targetHas(this.target, ip)) this.#sight(method, ip);
     };
     const pinger = system.openPinger?.(answer("icmp"));
-    return [...(pinger ? [{ ...pinger, cost: 1 }] : []), ...(settings.tcp_ports.length > 0 ? [tcpProbe(settings.tcp_ports, answer("tcp"))] : [])];
+    return [
+      ...(pinger ? [{ ...pinger, cost: 1 }] : []),
+      ...(settings.tcp_ports.length > 0 ? [tcpProbe(settings.tcp_ports, answer("tcp"))] : []),
+    ];
   }
 
   #planIpv6(): [Probe<string>[], string[]] {
@@ -116,10 +125,18 @@ export class Asker {
     const link = topology.links.get(this.target.link ?? "");
     const socket = link && listeners.socketOf(link.name);
     if (!link || !socket || !this.target.ipv6 || ipv6Of(link).length === 0) return [[], []];
-    if (this.wanted) return [[solicitationProbe(socket, link)], [...this.wanted.keys()].filter((address) => typeof address === "string")];
+    if (this.wanted)
+      return [
+        [solicitationProbe(socket, link)],
+        [...this.wanted.keys()].filter((address) => typeof address === "string"),
+      ];
     if (exclusions.touches(subnetsOf(link))) return [[], []];
     // One address for each prefix is enough to send from.
-    const sources = new Map(link.addresses.filter(({ ip }) => ip.includes(":") && targetHas(this.target, ip)).map(({ ip, cidr }) => [cidr, ip]));
+    const sources = new Map(
+      link.addresses
+        .filter(({ ip }) => ip.includes(":") && targetHas(this.target, ip))
+        .map(({ ip, cidr }) => [cidr, ip]),
+    );
     return [[allNodesProbe(socket, link)], [...sources.values()]];
   }
 }

@@ -92,8 +92,13 @@ export class Discovery implements Prober, Equipment {
   /** What a sweep would cover now. */
   scopes(): Scope[] {
     const { targets, watched } = this.topology;
-    const listened = watched.filter((name) => !this.listeners.troubles.has(name) && !targets.some(({ link }) => link === name));
-    return [...this.#reachable().map(({ segment, cidr }) => ({ segment, cidr })), ...listened.map((segment) => ({ segment }))];
+    const listened = watched.filter(
+      (name) => !this.listeners.troubles.has(name) && !targets.some(({ link }) => link === name),
+    );
+    return [
+      ...this.#reachable().map(({ segment, cidr }) => ({ segment, cidr })),
+      ...listened.map((segment) => ({ segment })),
+    ];
   }
 
   sighting(sighting: Sighting): void {
@@ -127,14 +132,21 @@ export class Discovery implements Prober, Equipment {
     const start = this.clock.elapsed();
     const scopes = this.scopes();
     await this.readNeighbours();
-    const narrow = (target: Target): Target => (within ? { ...target, ipv6: undefined, ranges: subtract(target.ranges, subtract(target.ranges, [within])) } : target);
+    const narrow = (target: Target): Target =>
+      within
+        ? { ...target, ipv6: undefined, ranges: subtract(target.ranges, subtract(target.ranges, [within])) }
+        : target;
     const askers = this.#reachable().map((target) => new Asker(this, narrow(target)));
     const completed = await Promise.all(askers.map((asker) => this.#ask(asker, this.settings)));
     await this.refresh();
-    const failed = askers.filter(({ target }, i) => !completed[i] || this.listeners.troubleOf(target)).map(({ target }) => target);
+    const failed = askers
+      .filter(({ target }, i) => !completed[i] || this.listeners.troubleOf(target))
+      .map(({ target }) => target);
     const total = (count: (asker: Asker) => number): number => askers.reduce((sum, asker) => sum + count(asker), 0);
     return {
-      scopes: scopes.filter((scope) => !failed.some(({ segment, cidr }) => scope.segment === segment && scope.cidr === cidr)),
+      scopes: scopes.filter(
+        (scope) => !failed.some(({ segment, cidr }) => scope.segment === segment && scope.cidr === cidr),
+      ),
       duration: this.clock.elapsed() - start,
       addresses: total(({ target }) => sizeOf(subtract(target.ranges, this.exclusions.ranges))),
       answered: total(({ answered }) => answered.size),
@@ -147,7 +159,9 @@ export class Discovery implements Prober, Equipment {
     if (!target || this.signal.aborted || this.listeners.troubleOf(target) || this.exclusions.has(place)) return false;
     if (this.#failures.has(target.cidr)) return false;
     const link = this.topology.links.get(target.link ?? "");
-    return !place.ip.includes(":") || (link !== undefined && this.system.openFrames !== undefined && ipv6Of(link).length > 0);
+    return (
+      !place.ip.includes(":") || (link !== undefined && this.system.openFrames !== undefined && ipv6Of(link).length > 0)
+    );
   }
 
   async probe(places: Place[], patiently: boolean): Promise<void> {
@@ -160,7 +174,9 @@ export class Discovery implements Prober, Equipment {
       wanted.set(target, addresses.set(address, addresses.has(address) ? "both" : place.mac));
     }
     const { attempts, wait } = this.settings;
-    const manner: Manner = patiently ? { attempts: Math.max(attempts, PATIENCE.attempts), wait: Math.max(wait, 0.1), linger: PATIENCE.linger } : { attempts: 1, wait };
+    const manner: Manner = patiently
+      ? { attempts: Math.max(attempts, PATIENCE.attempts), wait: Math.max(wait, 0.1), linger: PATIENCE.linger }
+      : { attempts: 1, wait };
     await Promise.all([...wanted].map(([target, addresses]) => this.#ask(new Asker(this, target, addresses), manner)));
     // Silence counts only if the link was there to be heard on.
     if (patiently) await this.refresh();
@@ -169,7 +185,12 @@ export class Discovery implements Prober, Equipment {
   async findName(place: Place): Promise<FoundName | undefined> {
     const target = this.topology.targetOf(place);
     if (!target || this.signal.aborted || place.ip.startsWith("fe80:")) return undefined;
-    return this.#names.find(place.ip, this.topology.isRoutable(place) && this.canProbe(place), this.settings, this.exclusions);
+    return this.#names.find(
+      place.ip,
+      this.topology.isRoutable(place) && this.canProbe(place),
+      this.settings,
+      this.exclusions,
+    );
   }
 
   async checkServices(place: Place): Promise<void> {
@@ -181,7 +202,13 @@ export class Discovery implements Prober, Equipment {
     }
     const states = await Promise.all(results);
     const having = (wanted: string): string[] => states.filter(([, state]) => state === wanted).map(([port]) => port);
-    this.sighting({ ...place, time: this.clock.now(), method: "tcp", hearsay: true, services: { open: having("open"), closed: having("closed") } });
+    this.sighting({
+      ...place,
+      time: this.clock.now(),
+      method: "tcp",
+      hearsay: true,
+      services: { open: having("open"), closed: having("closed") },
+    });
   }
 
   stop(): void {
@@ -205,7 +232,12 @@ export class Discovery implements Prober, Equipment {
       await this.refresh();
       const { cidr } = asker.target;
       const isNews = !this.listeners.troubleOf(asker.target) && !this.#failures.has(cidr);
-      if (isNews) this.#diagnostics.notice({ note: "Monitor::Sweep_Failed", msg: `cannot probe ${cidr}: ${causeOf(error)}`, identifier: cidr });
+      if (isNews)
+        this.#diagnostics.notice({
+          note: "Monitor::Sweep_Failed",
+          msg: `cannot probe ${cidr}: ${causeOf(error)}`,
+          identifier: cidr,
+        });
       if (isNews) this.#failures.add(cidr);
       return false;
     }

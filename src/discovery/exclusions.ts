@@ -37,15 +37,23 @@ export class Exclusions {
   }
 
   has({ ip, mac = "" }: Omit<Place, "segment">): boolean {
-    return this.entries.length > 0 && (this.#named.has(mac) || (ip.includes(":") && this.#macs.has(mac)) || this.hasAddress(ipv4ToNumber(ip) ?? ip));
+    return (
+      this.entries.length > 0 &&
+      (this.#named.has(mac) || (ip.includes(":") && this.#macs.has(mac)) || this.hasAddress(ipv4ToNumber(ip) ?? ip))
+    );
   }
 
   /** Whether a packet to all nodes of a link with these IPv4 subnets could reach an excluded host. */
   touches(subnets: Range[]): boolean {
-    return this.#named.size + this.#prefixes.length > 0 || this.ranges.some((range) => subnets.some(({ first, last }) => range.first <= last && first <= range.last));
+    return (
+      this.#named.size + this.#prefixes.length > 0 ||
+      this.ranges.some((range) => subnets.some(({ first, last }) => range.first <= last && first <= range.last))
+    );
   }
 
   #isListed(address: number | string): boolean {
-    return typeof address === "number" ? this.ranges.some((range) => inRange(range, address)) : this.#prefixes.some((prefix) => covers(prefix, address));
+    return typeof address === "number"
+      ? this.ranges.some((range) => inRange(range, address))
+      : this.#prefixes.some((prefix) => covers(prefix, address));
   }
 }

@@ -47,16 +47,28 @@ export class Listeners {
     const { topology } = this;
     for (const [name, { index, socket }] of this.#sockets) {
       // A name that returns with a new index is a new interface.
-      if (topology.watched.includes(name) && !topology.trouble({ link: name }) && topology.links.get(name)?.index === index) continue;
+      if (
+        topology.watched.includes(name) &&
+        !topology.trouble({ link: name }) &&
+        topology.links.get(name)?.index === index
+      )
+        continue;
       this.#dropped += socket.takeDropped();
       socket.close();
       this.#sockets.delete(name);
     }
     const subjects = [
-      ...topology.watched.map((link) => ({ subject: link, segments: topology.segmentsOf(link), trouble: topology.trouble({ link }) ?? this.#open(link) })),
-      ...topology.targets.flatMap((target) => (target.link ? [] : { subject: target.cidr, segments: [target.segment], trouble: topology.trouble(target) })),
+      ...topology.watched.map((link) => ({
+        subject: link,
+        segments: topology.segmentsOf(link),
+        trouble: topology.trouble({ link }) ?? this.#open(link),
+      })),
+      ...topology.targets.flatMap((target) =>
+        target.link ? [] : { subject: target.cidr, segments: [target.segment], trouble: topology.trouble(target) },
+      ),
     ];
-    for (const subject of this.troubles.keys()) if (!subjects.some((each) => each.subject === subject)) this.troubles.delete(subject);
+    for (const subject of this.troubles.keys())
+      if (!subjects.some((each) => each.subject === subject)) this.troubles.delete(subject);
     const back = subjects.filter(({ subject, trouble }) => this.#note(subject, trouble)).map(({ subject }) => subject);
 
     const alive = new Set(subjects.flatMap(({ segments, trouble }) => (trouble ? [] : segments)));
@@ -98,7 +110,10 @@ export class Listeners {
       ? { note: "Monitor::Network_Lost" as const, msg: `cannot watch ${what}: ${trouble}`, sub }
       : { note: "Monitor::Network_Back" as const, msg: `watching ${what} again` };
     const now = this.clock.elapsed();
-    this.#changes = [...this.#changes.filter((change) => now - change.time < 3600).slice(-1000), { subject, time: now }];
+    this.#changes = [
+      ...this.#changes.filter((change) => now - change.time < 3600).slice(-1000),
+      { subject, time: now },
+    ];
     const flapping = this.#changes.filter((change) => change.subject === subject).length > CHANGES_AN_HOUR;
     this.diagnostics.notice({ ...notice, identifier: flapping ? subject : undefined });
     return wasLost;

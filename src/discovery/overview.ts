@@ -14,7 +14,11 @@ export interface TargetOverview {
 }
 
 function methodsOf({ system, settings }: Equipment, target: Target): string[] {
-  if (!target.link) return [...(system.openPinger ? ["ping"] : []), ...(settings.tcp_ports.length > 0 ? [`TCP to port ${settings.tcp_ports.join(", ")}`] : [])];
+  if (!target.link)
+    return [
+      ...(system.openPinger ? ["ping"] : []),
+      ...(settings.tcp_ports.length > 0 ? [`TCP to port ${settings.tcp_ports.join(", ")}`] : []),
+    ];
   if (!system.openFrames) return target.ranges.length > 0 ? ["UDP and the neighbour table"] : [];
   return [...(target.ranges.length > 0 ? ["ARP"] : []), ...(target.ipv6 ? ["IPv6 all-nodes echo"] : []), "listening"];
 }
@@ -42,7 +46,9 @@ export function estimateSweep(equipment: Equipment): { packets: number; seconds:
     const byTable = link && !system.openFrames;
     packets += addresses * (passes * (byTable ? 3 : 1) + ports);
     // Connections and unanswered table entries are limited to 512 at a time.
-    const limited = byTable ? Math.floor(addresses / 512) * 3.2 * attempts : Math.ceil((addresses * ports) / 512) * 0.95;
+    const limited = byTable
+      ? Math.floor(addresses / 512) * 3.2 * attempts
+      : Math.ceil((addresses * ports) / 512) * 0.95;
     waiting = Math.max(waiting, passes * wait + limited);
   }
   return { packets, seconds: packets / (rate || 200_000) + waiting };
@@ -56,9 +62,11 @@ export function describePlan(equipment: Equipment): string[] {
     return `sweeping ${cidr} ${link ? `on ${link}` : "through the routing table"}${size} by ${methods.join(", ") || "no method"}`;
   });
   const pace = settings.rate > 0 ? ` at ${plural(settings.rate, "packet")} a second` : "";
-  if (lines.length > 0) lines.push(`a sweep takes up to about ${formatInterval(estimateSweep(equipment).seconds)}${pace}`);
+  if (lines.length > 0)
+    lines.push(`a sweep takes up to about ${formatInterval(estimateSweep(equipment).seconds)}${pace}`);
   const listening = topology.watched.filter((name) => !topology.targets.some(({ link }) => link === name));
-  if (listening.length > 0) lines.push(`${system.openFrames ? "listening and " : ""}reading the neighbour table on ${listening.join(", ")}`);
+  if (listening.length > 0)
+    lines.push(`${system.openFrames ? "listening and " : ""}reading the neighbour table on ${listening.join(", ")}`);
   return lines;
 }
 
@@ -66,7 +74,11 @@ export function describePlan(equipment: Equipment): string[] {
 export function suggestNetworks({ topology }: Equipment, command: string): string[] {
   const links = [...topology.links.values()].filter((link) => !link.trouble && link.name !== "lo");
   const local = new Set(localNetworks(links).map(({ cidr }) => cidr));
-  const seen = links.flatMap(({ name, addresses }) => addresses.filter(({ cidr }) => !cidr.includes(":") && !cidr.startsWith("127.")).map(({ cidr }) => ({ name, cidr })));
+  const seen = links.flatMap(({ name, addresses }) =>
+    addresses.filter(({ cidr }) => !cidr.includes(":") && !cidr.startsWith("127.")).map(({ cidr }) => ({ name, cidr })),
+  );
   const lines = [...new Set(seen.map(({ name, cidr }) => `${name} is on ${cidr}; to sweep it: ${command} ${cidr}`))];
-  return lines.length === 0 ? ["this machine is on no IPv4 network"] : [...lines, ...(local.size > 1 ? [`to sweep all private ones: ${command} --local`] : [])];
+  return lines.length === 0
+    ? ["this machine is on no IPv4 network"]
+    : [...lines, ...(local.size > 1 ? [`to sweep all private ones: ${command} --local`] : [])];
 }

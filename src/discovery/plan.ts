@@ -18,10 +18,14 @@ export interface Target {
 const PRIVATE = ["10.0.0.0/8", "172.16.0.0/12", "192.168.0.0/16"].map((cidr) => ipv4Range(cidr) as Range);
 const ALL_IPV6 = parsePrefix("::/0") as Prefix;
 
-const overlap = (a: Range, b: Range): Range[] => (a.first <= b.last && b.first <= a.last ? [{ first: Math.max(a.first, b.first), last: Math.min(a.last, b.last) }] : []);
+const overlap = (a: Range, b: Range): Range[] =>
+  a.first <= b.last && b.first <= a.last ? [{ first: Math.max(a.first, b.first), last: Math.min(a.last, b.last) }] : [];
 
 export function subtract(ranges: Range[], holes: Range[]): Range[] {
-  const cut = (range: Range, hole: Range): Range[] => [...overlap(range, { first: 0, last: hole.first - 1 }), ...overlap(range, { first: hole.last + 1, last: 2 ** 32 })];
+  const cut = (range: Range, hole: Range): Range[] => [
+    ...overlap(range, { first: 0, last: hole.first - 1 }),
+    ...overlap(range, { first: hole.last + 1, last: 2 ** 32 }),
+  ];
   return holes.reduce((left, hole) => left.flatMap((range) => cut(range, hole)), ranges);
 }
 
@@ -39,7 +43,11 @@ export function localNetworks(links: Link[]): NamedNetwork[] {
   const cidrs = links.flatMap((link) => (link.trouble ? [] : link.addresses.map(({ cidr }) => cidr)));
   return [...new Set(cidrs)].flatMap((cidr) => {
     const range = ipv4Range(cidr);
-    const fits = range && range.last > range.first && range.last - range.first < 2 ** 16 && PRIVATE.some((block) => inRange(block, range.first));
+    const fits =
+      range &&
+      range.last > range.first &&
+      range.last - range.first < 2 ** 16 &&
+      PRIVATE.some((block) => inRange(block, range.first));
     return fits ? [{ cidr }] : [];
   });
 }
@@ -47,7 +55,13 @@ export function localNetworks(links: Link[]): NamedNetwork[] {
 function planIpv6({ cidr, name, interface: named }: NamedNetwork, links: Link[]): Target[] {
   const ipv6 = parsePrefix(cidr) as Prefix;
   const attached = links.filter((link) => link.mac && link.addresses.some(({ ip }) => covers(ipv6, ip)));
-  return (named ? [named] : attached.map((link) => link.name)).map((link) => ({ cidr, segment: name ?? link, link, ranges: [], ipv6 }));
+  return (named ? [named] : attached.map((link) => link.name)).map((link) => ({
+    cidr,
+    segment: name ?? link,
+    link,
+    ranges: [],
+    ipv6,
+  }));
 }
 
 function planIpv4(network: NamedNetwork, whole: Range, links: Link[], withIpv6: boolean): Target[] {
@@ -55,9 +69,16 @@ function planIpv4(network: NamedNetwork, whole: Range, links: Link[], withIpv6: 
   const usable = subtract([whole], endsOf(whole));
   const onLink = (link: string, subnets: Range[], ranges: Range[]): Target => {
     const isWhole = subnets.length > 0 && subnets.every((subnet) => subtract([subnet], [whole]).length === 0);
-    return { cidr, segment: name ?? link, link, ranges: subtract(ranges, subnets.flatMap(endsOf)), ipv6: isWhole && withIpv6 ? ALL_IPV6 : undefined };
+    return {
+      cidr,
+      segment: name ?? link,
+      link,
+      ranges: subtract(ranges, subnets.flatMap(endsOf)),
+      ipv6: isWhole && withIpv6 ? ALL_IPV6 : undefined,
+    };
   };
-  const touching = (link: Link): Range[] => subnetsOf(link).filter((subnet) => subnet.last > subnet.first && overlap(subnet, whole).length > 0);
+  const touching = (link: Link): Range[] =>
+    subnetsOf(link).filter((subnet) => subnet.last > subnet.first && overlap(subnet, whole).length > 0);
   const link = links.find((each) => each.name === named);
   if (named && (!link || link.mac)) return [onLink(named, link ? touching(link) : [], usable)];
 
@@ -78,7 +99,10 @@ export function planTargets(networks: NamedNetwork[], links: Link[], withIpv6: b
     for (const target of whole ? planIpv4(network, whole, links, withIpv6) : planIpv6(network, links)) {
       const earlier = targets.filter((other) => other.link === target.link);
       if (earlier.some(({ cidr }) => cidr === target.cidr)) continue;
-      const taken = earlier.flatMap(({ cidr, ranges }) => [...ranges, ...endsOf(ipv4Range(cidr) ?? { first: 0, last: 0 }).filter(() => !target.link)]);
+      const taken = earlier.flatMap(({ cidr, ranges }) => [
+        ...ranges,
+        ...endsOf(ipv4Range(cidr) ?? { first: 0, last: 0 }).filter(() => !target.link),
+      ]);
       targets.push({ ...target, ranges: subtract(target.ranges, taken) });
     }
   }

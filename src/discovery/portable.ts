@@ -12,7 +12,8 @@ const PINGS_AT_ONCE = 48;
 /** Reads `arp -an`: `? (10.0.0.1) at 0:1a:2b:3:4:5 on en0 ...`, or OpenBSD's columns. */
 export function parseArpTable(text: string): Neighbour[] {
   return text.split("\n").flatMap((line): Neighbour[] => {
-    const [, ip, hardware = "", link] = /\(([\d.]+)\) at (\S+) .*?\bon (\S+)/.exec(line) ?? /^([\d.]+) +(\S+) +(\S+)/.exec(line) ?? [];
+    const [, ip, hardware = "", link] =
+      /\(([\d.]+)\) at (\S+) .*?\bon (\S+)/.exec(line) ?? /^([\d.]+) +(\S+) +(\S+)/.exec(line) ?? [];
     const mac = parseMac(hardware);
     return ip && link && parseAddr(ip) && mac && isDeviceMac(mac) ? [{ link, ip, mac, state: "cached" }] : [];
   });
@@ -24,7 +25,10 @@ function links(): Link[] {
     index: 0,
     mac: entries.map(({ mac }) => mac).find(isDeviceMac),
     isPort: false,
-    addresses: entries.map(({ address, cidr }) => ({ ip: parseAddr(address) ?? address, cidr: parseSubnet(cidr ?? address) ?? address })),
+    addresses: entries.map(({ address, cidr }) => ({
+      ip: parseAddr(address) ?? address,
+      cidr: parseSubnet(cidr ?? address) ?? address,
+    })),
   }));
 }
 
@@ -35,7 +39,12 @@ function openPinger(onReply: (address: number) => void): Pinger {
     async send(addresses) {
       for (const address of addresses) {
         // Each system has its own flag for a time limit, so ours is used.
-        await limiter.start(() => runProgram(["ping", "-n", "-c", "1", formatIpv4(address)], { seconds: 1.2 }).then(() => closed.signal.aborted || onReply(address), () => {}));
+        await limiter.start(() =>
+          runProgram(["ping", "-n", "-c", "1", formatIpv4(address)], { seconds: 1.2 }).then(
+            () => closed.signal.aborted || onReply(address),
+            () => {},
+          ),
+        );
       }
     },
     collect: () => limiter.idle(),
@@ -46,7 +55,8 @@ function openPinger(onReply: (address: number) => void): Pinger {
 export function portableSystem(why: string): System {
   return {
     links,
-    neighbours: async () => parseArpTable(String(await runProgram(["arp", "-an"], { seconds: 10, maxBytes: 64 << 20 }))),
+    neighbours: async () =>
+      parseArpTable(String(await runProgram(["arp", "-an"], { seconds: 10, maxBytes: 64 << 20 }))),
     tracksNeighbours: false,
     openPinger,
     advice: [`${why}; the programs arp and ping are used instead`],

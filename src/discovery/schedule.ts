@@ -43,7 +43,8 @@ export class SweepSchedule {
         this.last = { ...result, ended: discovery.clock.now() };
         await this.listener.sweepEnded(result);
       }
-      for (const resolve of waiters) resolve(result ?? { scopes: [], duration: 0, addresses: 0, answered: 0, packets: 0 });
+      for (const resolve of waiters)
+        resolve(result ?? { scopes: [], duration: 0, addresses: 0, answered: 0, packets: 0 });
       if (once) return;
       await sleep(discovery.clock, discovery.settings.interval, this.#wake.signal);
     }

@@ -62,7 +62,9 @@ export class Topology {
     this.#signature = signature;
     for (const { link, cidr, ranges } of this.targets) {
       if (link || ranges.length === 0) continue;
-      const troubles = await Promise.all([ranges[0]?.first, ranges.at(-1)?.last].map((address) => routeTrouble(address as number)));
+      const troubles = await Promise.all(
+        [ranges[0]?.first, ranges.at(-1)?.last].map((address) => routeTrouble(address as number)),
+      );
       const trouble = troubles.includes(undefined) ? undefined : troubles[0];
       changed ||= trouble !== this.#routeTroubles.get(cidr);
       this.#routeTroubles.set(cidr, trouble);
@@ -74,7 +76,9 @@ export class Topology {
   trouble({ link, cidr = "" }: Pick<Partial<Target>, "link" | "cidr">): string | undefined {
     if (link === undefined) return this.#routeTroubles.get(cidr);
     const found = this.links.get(link);
-    return !found ? "there is no such interface" : (found.trouble ?? (found.mac ? undefined : "it is not an Ethernet or Wi-Fi interface"));
+    return !found
+      ? "there is no such interface"
+      : (found.trouble ?? (found.mac ? undefined : "it is not an Ethernet or Wi-Fi interface"));
   }
 
   targetOf({ segment, ip }: Place): Target | undefined {
@@ -84,8 +88,13 @@ export class Topology {
   /** Whether an ordinary socket, which goes by the routing table, would reach this place and no other. */
   isRoutable({ ip }: Place): boolean {
     const [target, rival] = this.targets.filter((each) => targetHas(each, ip));
-    const isAttached = ({ cidr }: LinkAddress): boolean => !cidr.startsWith("fe80:") && covers(parsePrefix(cidr) as Prefix, ip);
-    return target !== undefined && !rival && (!target.link || this.links.get(target.link)?.addresses.some(isAttached) === true);
+    const isAttached = ({ cidr }: LinkAddress): boolean =>
+      !cidr.startsWith("fe80:") && covers(parsePrefix(cidr) as Prefix, ip);
+    return (
+      target !== undefined &&
+      !rival &&
+      (!target.link || this.links.get(target.link)?.addresses.some(isAttached) === true)
+    );
   }
 
   /** The segments that frames on a link belong to. */
@@ -105,7 +114,10 @@ export class Topology {
     // A network stays with its link while that is away. Were it tried through the default route instead,
     // probes would leave for the Internet, and its hosts would all be called down.
     const used = new Set(this.targets.map(({ link }) => link));
-    const elsewhere = (old: Link): boolean => links.some((link) => link.addresses.some((own) => !own.cidr.includes(":") && old.addresses.some(({ cidr }) => cidr === own.cidr)));
+    const elsewhere = (old: Link): boolean =>
+      links.some((link) =>
+        link.addresses.some((own) => !own.cidr.includes(":") && old.addresses.some(({ cidr }) => cidr === own.cidr)),
+      );
     for (const [name, old] of this.#remembered) if (!used.has(name) || elsewhere(old)) this.#remembered.delete(name);
     for (const link of links) if (subnetsOf(link).length > 0) this.#remembered.set(link.name, link);
     const planned = [...new Map([...this.links, ...this.#remembered]).values()];
@@ -115,9 +127,16 @@ export class Topology {
 
     const all = links.filter((link) => link.mac && !link.isPort && !link.trouble).map(({ name }) => name);
     // Of the links that nobody named, a lost one is kept only if it had an address: containers' come and go.
-    const kept = this.watched.filter((name) => all.includes(name) || this.links.has(name) || this.#hadAddress.has(name));
-    for (const link of links) if (all.includes(link.name) && subnetsOf(link).length > 0 && this.#hadAddress.size < 256) this.#hadAddress.add(link.name);
-    const chosen = this.isNamed || this.settings.listen.length > 0 ? this.targets.flatMap(({ link }) => link ?? []) : [...kept, ...all];
+    const kept = this.watched.filter(
+      (name) => all.includes(name) || this.links.has(name) || this.#hadAddress.has(name),
+    );
+    for (const link of links)
+      if (all.includes(link.name) && subnetsOf(link).length > 0 && this.#hadAddress.size < 256)
+        this.#hadAddress.add(link.name);
+    const chosen =
+      this.isNamed || this.settings.listen.length > 0
+        ? this.targets.flatMap(({ link }) => link ?? [])
+        : [...kept, ...all];
     this.watched = [...new Set([...chosen, ...this.settings.listen])];
     this.#wires = new Map();
   }
@@ -126,14 +145,24 @@ export class Topology {
     const link = this.links.get(name);
     const own = this.targets.filter((target) => target.link === name);
     const attached = link?.addresses.map(({ cidr }) => cidr).filter((cidr) => !cidr.startsWith("fe80:")) ?? [];
-    const cidrs = [...attached, ...own.map(({ cidr }) => cidr).filter((cidr) => cidr.includes(":") || !link || subnetsOf(link).length === 0)];
+    const cidrs = [
+      ...attached,
+      ...own.map(({ cidr }) => cidr).filter((cidr) => cidr.includes(":") || !link || subnetsOf(link).length === 0),
+    ];
     const prefixes = cidrs.map((cidr) => [cidr.includes(":"), parsePrefix(cidr) as Prefix] as const);
-    const reserved = new Set(cidrs.flatMap((cidr) => endsOf(ipv4Range(cidr) ?? { first: 0, last: 0 })).map(({ first }) => formatIpv4(first)));
+    const reserved = new Set(
+      cidrs.flatMap((cidr) => endsOf(ipv4Range(cidr) ?? { first: 0, last: 0 })).map(({ first }) => formatIpv4(first)),
+    );
     const [usual = name, ...others] = this.segmentsOf(name);
-    const vlans = new Map([...this.links.values()].flatMap((each) => (each.vlan && each.vlan.parent === link?.index ? [[each.vlan.id, each.name]] : [])));
+    const vlans = new Map(
+      [...this.links.values()].flatMap((each) =>
+        each.vlan && each.vlan.parent === link?.index ? [[each.vlan.id, each.name]] : [],
+      ),
+    );
     return {
       segmentOf: (tags, ip) => {
-        if (tags.length === 0) return (others.length > 0 && ip && own.find((target) => targetHas(target, ip))?.segment) || usual;
+        if (tags.length === 0)
+          return (others.length > 0 && ip && own.find((target) => targetHas(target, ip))?.segment) || usual;
         const device = vlans.get(tags[0] as number);
         // Its own socket hears it, without the tag.
         if (device && this.watched.includes(device)) return undefined;
@@ -141,7 +170,10 @@ export class Topology {
       },
       isOnLink(ip) {
         const family = prefixes.filter(([isIpv6]) => isIpv6 === ip.includes(":"));
-        return family.length === 0 ? undefined : family.some(([, prefix]) => covers(prefix, ip)) || own.some((target) => !ip.includes(":") && targetHas(target, ip));
+        return family.length === 0
+          ? undefined
+          : family.some(([, prefix]) => covers(prefix, ip)) ||
+              own.some((target) => !ip.includes(":") && targetHas(target, ip));
       },
       isReserved: (ip) => reserved.has(ip),
       routedSegmentOf: (ip) => this.targets.find((target) => !target.link && targetHas(target, ip))?.segment,

@@ -22,13 +22,17 @@ function promote(device: Device, address: Address): void {
 /** The main address is given up for the one heard last. */
 function move(context: Context, device: Device, time: number): void {
   const [old, ...others] = regularOf(device);
-  const next = others.reduce<Address | undefined>((best, other) => (best && best.heard >= other.heard ? best : other), undefined);
+  const next = others.reduce<Address | undefined>(
+    (best, other) => (best && best.heard >= other.heard ? best : other),
+    undefined,
+  );
   if (!old || !next) return;
   context.registry.unbind(device, old);
   promote(device, next);
   context.journal.touch(device);
   if (context.journal.held.has(device) || next.ip === old.ip) return;
-  if (!isTooOften(device, "move", MOVES_AN_HOUR, context.watch.now())) context.journal.raise("ip_changed", device, time, { previous: old.ip });
+  if (!isTooOften(device, "move", MOVES_AN_HOUR, context.watch.now()))
+    context.journal.raise("ip_changed", device, time, { previous: old.ip });
 }
 
 /** A device with a second address has either moved or has two. Asking the first tells which. */
@@ -41,7 +45,8 @@ function doubtMain(context: Context, device: Device): void {
     context.prober.probe([placeOf(device, main)], true).then(() => {
       device.probing = undefined;
       const silent = device.addresses[0] === main && main.heard < since;
-      if (silent && isKnown(context, device) && context.prober.canProbe(placeOf(device, main))) move(context, device, context.clock.now());
+      if (silent && isKnown(context, device) && context.prober.canProbe(placeOf(device, main)))
+        move(context, device, context.clock.now());
     }),
   );
 }
@@ -52,7 +57,11 @@ function addAddress(context: Context, device: Device, sighting: Sighting, ip: st
   const regular = isRegular(ip);
   const alike = device.addresses.filter((other) => isRegular(other.ip) === regular);
   if (regular && alike.length >= MAX_REGULAR) return undefined;
-  if (!regular && alike.length >= MAX_OTHERS) registry.unbind(device, alike.reduce((a, b) => (a.heard <= b.heard ? a : b)));
+  if (!regular && alike.length >= MAX_OTHERS)
+    registry.unbind(
+      device,
+      alike.reduce((a, b) => (a.heard <= b.heard ? a : b)),
+    );
   const [main] = device.addresses;
   const address = registry.bind(device, { ip, segment, first_seen: time, last_seen: time }, context.watch.now());
   if (!main || rank(ip) < rank(main.ip)) promote(device, address);
@@ -74,7 +83,8 @@ function takeOver(context: Context, device: Device, address: Address, time: numb
       if (waiting.length < RANGE_SIZE) waiting.push(announce);
       return;
     }
-    if (regularOf(device).length >= RANGE_SIZE || regularOf(other).length >= RANGE_SIZE || journal.host(other).ignored) return;
+    if (regularOf(device).length >= RANGE_SIZE || regularOf(other).length >= RANGE_SIZE || journal.host(other).ignored)
+      return;
     const now = context.watch.now();
     if (wasLive) {
       // Both are counted, so that it is told once for the pair.
@@ -99,7 +109,8 @@ export function noteAddress(context: Context, device: Device, sighting: Sighting
   if (lease === "requested" || (sighting.hearsay && !lease)) {
     // A wish or an old cache entry is better than no address, and no more than that.
     const isFree = !context.registry.holder({ segment, ip });
-    if (!address && isFree && !device.addresses.some((other) => rank(other.ip) <= rank(ip))) addAddress(context, device, sighting, ip);
+    if (!address && isFree && !device.addresses.some((other) => rank(other.ip) <= rank(ip)))
+      addAddress(context, device, sighting, ip);
     return;
   }
   const isNew = !address;
@@ -116,7 +127,8 @@ export function noteAddress(context: Context, device: Device, sighting: Sighting
   const [main] = device.addresses as [Address];
   if (main !== address && (hadMain || lease) && isRegular(ip)) {
     const isGone = device.state === "down" || device.unseen !== undefined || main.place.holder !== device;
-    if (isGone || (lease === "granted" && main.segment === segment && regularOf(device).length === 2)) move(context, device, time);
+    if (isGone || (lease === "granted" && main.segment === segment && regularOf(device).length === 2))
+      move(context, device, time);
     else if (isNew) doubtMain(context, device);
   }
   if (address.place.holder !== device) takeOver(context, device, address, time, wasLive);
@@ -133,7 +145,9 @@ export function expireAddresses(context: Context, device: Device): void {
       if (!regularOf(device).some((other) => other.heard - address.heard > limit)) continue;
       if (probed) doubtMain(context, device);
       else move(context, device, context.clock.now());
-    } else if (behind > (probed ? Math.max(limit, context.settings.interval * 3) : Math.max(limit, UNPROBED_LIFETIME))) {
+    } else if (
+      behind > (probed ? Math.max(limit, context.settings.interval * 3) : Math.max(limit, UNPROBED_LIFETIME))
+    ) {
       context.registry.unbind(device, address);
       device.addresses.sort((a, b) => rank(a.ip) - rank(b.ip));
       context.journal.touch(device);

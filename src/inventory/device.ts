@@ -27,7 +27,10 @@ export interface Device extends DeviceRecord {
 
 /** The same device gets the same id in every run and replay. */
 export function idFor(mac: string | undefined, place: string): string {
-  return createHash("sha256").update(mac ?? place).digest("hex").slice(0, 12);
+  return createHash("sha256")
+    .update(mac ?? place)
+    .digest("hex")
+    .slice(0, 12);
 }
 
 /** IPv4 that is not self-assigned. Only these addresses move; the others come and go unremarked. */
@@ -48,7 +51,8 @@ export function isTooOften(device: Device, kind: string, most: number, now: numb
   device.recent ??= new Map();
   let seen = device.recent.get(kind);
   if (!seen || now - seen.since > 3600) {
-    if (device.recent.size > 64) device.recent.delete([...device.recent.keys()].find((key) => key.includes(" ")) as string);
+    if (device.recent.size > 64)
+      device.recent.delete([...device.recent.keys()].find((key) => key.includes(" ")) as string);
     seen = { since: now, count: 0 };
     device.recent.set(kind, seen);
   }

@@ -21,5 +21,8 @@ export function hostPattern(pattern: string): (host: Host) => boolean {
   const prefix = parsePrefix(pattern);
   if (prefix) return (host) => host.ips.some((ip) => covers(prefix, ip));
   const matches = namePattern(pattern);
-  return (host) => host.id === pattern || matches(host.name) || (host.macs ?? [host.mac]).some((own) => own !== undefined && (own === mac || matches(own)));
+  return (host) =>
+    host.id === pattern ||
+    matches(host.name) ||
+    (host.macs ?? [host.mac]).some((own) => own !== undefined && (own === mac || matches(own)));
 }

@@ -50,7 +50,15 @@ export class Inventory implements Context {
   #full = false;
   #savedAt: number;
 
-  constructor({ settings, clock, diagnostics, recorded = false, known = [], baselined = [], onChange = () => {} }: InventoryOptions) {
+  constructor({
+    settings,
+    clock,
+    diagnostics,
+    recorded = false,
+    known = [],
+    baselined = [],
+    onChange = () => {},
+  }: InventoryOptions) {
     this.clock = clock;
     this.settings = settings;
     this.#diagnostics = diagnostics;
@@ -103,7 +111,10 @@ export class Inventory implements Context {
         const baseline = first.length > 0 ? this.#takeBaseline() : [];
         const networks = [...new Set(scopes.flatMap(({ cidr }) => cidr ?? []))];
         this.journal.baselined(first);
-        this.journal.event({ name: "sweep_done", payload: { networks, ...figures, up: this.count("up"), baseline } }, this.clock.now());
+        this.journal.event(
+          { name: "sweep_done", payload: { networks, ...figures, up: this.count("up"), baseline } },
+          this.clock.now(),
+        );
         resolve();
       }),
     );
@@ -111,7 +122,9 @@ export class Inventory implements Context {
 
   /** Every host that has been announced. */
   hosts(): Host[] {
-    return [...this.registry.byId.values()].filter((device) => !this.journal.held.has(device)).map((device) => this.journal.host(device));
+    return [...this.registry.byId.values()]
+      .filter((device) => !this.journal.held.has(device))
+      .map((device) => this.journal.host(device));
   }
 
   count(state: Host["state"]): number {
@@ -150,12 +163,17 @@ export class Inventory implements Context {
 
   /** The baseline hosts that no `sweep_done` has listed yet, which includes those of a sweep that was cut short. */
   #takeBaseline(): Host[] {
-    const devices = [...this.registry.byId.values()].filter((device) => device.unlisted && !this.journal.held.has(device));
+    const devices = [...this.registry.byId.values()].filter(
+      (device) => device.unlisted && !this.journal.held.has(device),
+    );
     for (const device of devices) {
       device.unlisted = undefined;
       this.journal.touch(device);
     }
-    return devices.map((device) => this.journal.host(device)).filter((host) => !host.ignored).sort(byAddress);
+    return devices
+      .map((device) => this.journal.host(device))
+      .filter((host) => !host.ignored)
+      .sort(byAddress);
   }
 
   #admit({ mac, ip = "", segment, method, time, hearsay }: Sighting): Device | undefined {
@@ -180,8 +198,21 @@ export class Inventory implements Context {
     let id = idFor(mac, placeKey({ segment, ip }));
     while (this.registry.byId.has(id)) id = idFor(undefined, id);
     const baseline = [...this.#unswept.values()].some((scope) => scope.segment === segment);
-    const record = { id, macs: mac ? [mac] : [], addresses: [], segment, method, first_seen: time, last_seen: time, baseline, unlisted: baseline || undefined };
-    const device = this.registry.add({ ...record, state: hearsay ? "unknown" : "up", unseen: hearsay ? "hearsay" : undefined }, this.watch.now());
+    const record = {
+      id,
+      macs: mac ? [mac] : [],
+      addresses: [],
+      segment,
+      method,
+      first_seen: time,
+      last_seen: time,
+      baseline,
+      unlisted: baseline || undefined,
+    };
+    const device = this.registry.add(
+      { ...record, state: hearsay ? "unknown" : "up", unseen: hearsay ? "hearsay" : undefined },
+      this.watch.now(),
+    );
     this.#newcomers.hold(device);
     this.presence.expect(device);
     return device;

@@ -13,7 +13,9 @@ export interface Changes {
   baselined: Scope[];
 }
 
-export type HostEventName = { [Name in keyof EngineEvents]: "host" extends keyof EngineEvents[Name] ? Name : never }[keyof EngineEvents];
+export type HostEventName = {
+  [Name in keyof EngineEvents]: "host" extends keyof EngineEvents[Name] ? Name : never;
+}[keyof EngineEvents];
 export type Details<Name extends HostEventName> = Omit<EngineEvents[Name], "host">;
 
 export class Journal {
@@ -43,7 +45,8 @@ export class Journal {
   raise<Name extends HostEventName>(name: Name, device: Device, time: number, details: Details<Name>): void {
     this.touch(device);
     const host = this.host(device);
-    if (!host.ignored || name === "host_edited") this.event({ name, payload: { host, ...details } } as EngineEvent, time);
+    if (!host.ignored || name === "host_edited")
+      this.event({ name, payload: { host, ...details } } as EngineEvent, time);
   }
 
   event(event: EngineEvent, time: number): void {

@@ -20,7 +20,10 @@ export function noteName(context: Context, device: Device, found: FoundName, tim
   }
   if (old && worse > 0 && time - old.time < NAME_LIFETIME) return;
   // `LAPTOP`, `laptop.local` and `laptop.example.org` are one name.
-  const same = old !== undefined && firstLabel(old.text) === firstLabel(found.text) && (worse !== 0 || old.text.toLowerCase() === found.text.toLowerCase());
+  const same =
+    old !== undefined &&
+    firstLabel(old.text) === firstLabel(found.text) &&
+    (worse !== 0 || old.text.toLowerCase() === found.text.toLowerCase());
   const quiet = same || device.label !== undefined || context.journal.held.has(device);
   if (old && worse >= 0 && isTooOften(device, "name", CHANGES_AN_HOUR, context.watch.now())) return;
   device.learned = { text: found.text, source: found.source, time };
@@ -32,7 +35,8 @@ export function noteName(context: Context, device: Device, found: FoundName, tim
 export async function lookUpName(context: Context, device: Device): Promise<void> {
   const [main] = device.addresses;
   const isNewcomer = device.nameDue === undefined && context.journal.held.has(device) && !device.baseline;
-  device.nameDue = context.watch.now() + (isNewcomer ? REFRESH.newcomer : device.learned ? REFRESH.named : REFRESH.unnamed);
+  device.nameDue =
+    context.watch.now() + (isNewcomer ? REFRESH.newcomer : device.learned ? REFRESH.named : REFRESH.unnamed);
   const found = main && (await context.prober.findName(placeOf(device, main)));
   if (!found || !isKnown(context, device) || device.addresses[0] !== main) return;
   // DNS names the address, and often still has the name of the device that had it before.

@@ -1,5 +1,5 @@
 // Holds a new device back for a moment, so that its one mail has its name and address.
-import { type Context } from "./context.ts";
+import type { Context } from "./context.ts";
 import type { Device } from "./device.ts";
 import { lookUpName } from "./naming.ts";
 

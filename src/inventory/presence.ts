@@ -53,11 +53,20 @@ export class Presence {
       // Jitter keeps hosts that were found together from being asked together for ever.
       const period = this.#recheckPeriod(device) * (0.9 + Number.parseInt(device.id.slice(0, 2), 16) / 1280);
       const waited = now - Math.max(device.heard, device.checked);
-      if (canProbe && waited >= period && !device.probing) rechecks.push([waited / period + (device.priority ?? 0), device]);
-      next = Math.min(next, deadline > now ? deadline : Infinity, now + (canProbe ? Math.max(0, period - waited) : period));
+      if (canProbe && waited >= period && !device.probing)
+        rechecks.push([waited / period + (device.priority ?? 0), device]);
+      next = Math.min(
+        next,
+        deadline > now ? deadline : Infinity,
+        now + (canProbe ? Math.max(0, period - waited) : period),
+      );
       if (device.state !== "up" || this.trustSilence || context.journal.held.has(device)) continue;
       if (errands > 0) errands -= this.#runErrands(device, now, canProbe);
-      next = Math.min(next, device.nameDue ?? now, canProbe && context.settings.services.length > 0 ? (device.servicesDue ?? now) : Infinity);
+      next = Math.min(
+        next,
+        device.nameDue ?? now,
+        canProbe && context.settings.services.length > 0 ? (device.servicesDue ?? now) : Infinity,
+      );
     }
     this.#confirmSilence(silent);
     this.#recheck(rechecks, now);
@@ -116,9 +125,16 @@ export class Presence {
     const { prober, settings } = this.context;
     // Half of the rate is left to sweeps. The others come in a later round, more urgent by then.
     const room = Math.ceil(((settings.rate || 10_000) * this.#pause) / 2);
-    const chosen = candidates.sort((a, b) => b[0] - a[0]).slice(0, room).map(([, device]) => device);
+    const chosen = candidates
+      .sort((a, b) => b[0] - a[0])
+      .slice(0, room)
+      .map(([, device]) => device);
     for (const device of chosen) device.checked = now;
-    if (chosen.length > 0) void prober.probe(chosen.flatMap((device) => this.#placesOf(device).slice(0, 1)), false);
+    if (chosen.length > 0)
+      void prober.probe(
+        chosen.flatMap((device) => this.#placesOf(device).slice(0, 1)),
+        false,
+      );
   }
 
   #confirmSilence(devices: Device[]): void {
@@ -126,7 +142,10 @@ export class Presence {
     const { context } = this;
     const since = context.watch.now();
     for (const device of devices) device.probing = "state";
-    const asked = context.prober.probe(devices.flatMap((device) => this.#placesOf(device)), true);
+    const asked = context.prober.probe(
+      devices.flatMap((device) => this.#placesOf(device)),
+      true,
+    );
     context.track(
       asked.then(() => {
         for (const device of devices) {

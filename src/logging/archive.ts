@@ -1,7 +1,16 @@
 // Moves closed logs from current/ into dated folders. Each step is one rename or unlink, in an order
 // that leaves every row in exactly one file whenever the process is killed:
 //   current/X.log -> .rotating/X.log -> (+ X.log.part) -> (+ X.log.done) -> X.log.done alone -> archive
-import { createReadStream, createWriteStream, existsSync, mkdirSync, renameSync, rmSync, statSync, utimesSync } from "node:fs";
+import {
+  createReadStream,
+  createWriteStream,
+  existsSync,
+  mkdirSync,
+  renameSync,
+  rmSync,
+  statSync,
+  utimesSync,
+} from "node:fs";
 import { open } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
@@ -9,10 +18,18 @@ import { createGzip } from "node:zlib";
 import type { Settings } from "../config/schema.ts";
 import { causeOf } from "../errors.ts";
 import { shortPath } from "../paths.ts";
+import { runProgram } from "../programs.ts";
 import { type Clock, repeat } from "../protocol/clock.ts";
 import type { Diagnostics } from "../protocol/report.ts";
-import { runProgram } from "../programs.ts";
-import { archiveName, CURRENT, listFolder, parseCurrentName, parseStagedName, STAGING, stagedName } from "./archive-names.ts";
+import {
+  archiveName,
+  CURRENT,
+  listFolder,
+  parseCurrentName,
+  parseStagedName,
+  STAGING,
+  stagedName,
+} from "./archive-names.ts";
 import { expire } from "./expiry.ts";
 import { mendLeftover } from "./leftovers.ts";
 import type { ClosedLog, Shelf } from "./shelf.ts";
@@ -140,9 +157,18 @@ export class Archive implements Shelf {
     const { postprocess } = this.settings;
     if (!postprocess) return;
     try {
-      await runProgram([...postprocess, file], { seconds: POSTPROCESS_SECONDS, cwd: dirname(this.root), signal: this.#stopping.signal });
+      await runProgram([...postprocess, file], {
+        seconds: POSTPROCESS_SECONDS,
+        cwd: dirname(this.root),
+        signal: this.#stopping.signal,
+      });
     } catch (error) {
-      this.diagnostics.notice({ note: "Monitor::Postprocess_Failed", msg: `logs.postprocess failed: ${causeOf(error)}`, sub: shortPath(file), identifier: "postprocess" });
+      this.diagnostics.notice({
+        note: "Monitor::Postprocess_Failed",
+        msg: `logs.postprocess failed: ${causeOf(error)}`,
+        sub: shortPath(file),
+        identifier: "postprocess",
+      });
     }
   }
 

@@ -1,5 +1,15 @@
 // What a stop or a crash leaves in current/.
-import { closeSync, fstatSync, ftruncateSync, openSync, readFileSync, readSync, renameSync, statSync, writeFileSync } from "node:fs";
+import {
+  closeSync,
+  fstatSync,
+  ftruncateSync,
+  openSync,
+  readFileSync,
+  readSync,
+  renameSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
 import { constants, gunzipSync, gzipSync } from "node:zlib";
 import { openSqlite } from "../sqlite.ts";
 import { parseTime } from "../values/time.ts";
@@ -58,6 +68,7 @@ export function mendLeftover(file: string, extension: string): { opened: number;
     // What cannot be mended is archived as it is.
   }
   const stamp = /^\W+open\W+(\d{4}-\d\d-\d\d)-(\d\d)-(\d\d)-(\d\d)$/m.exec(start);
-  const opened = (stamp && parseTime(`${stamp[1]} ${stamp.slice(2).join(":")}`)) ?? Math.min(birthtimeMs || mtimeMs, mtimeMs) / 1000;
+  const opened =
+    (stamp && parseTime(`${stamp[1]} ${stamp.slice(2).join(":")}`)) ?? Math.min(birthtimeMs || mtimeMs, mtimeMs) / 1000;
   return { opened, closed: Math.max(opened, mtimeMs / 1000) };
 }

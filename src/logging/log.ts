@@ -74,7 +74,8 @@ export class Log {
     } catch {
       // On a full disk the footer is the one thing that can be done without.
     }
-    if (extension !== undefined && existsSync(this.file)) this.shelf.retire({ path: this.path, extension, opened, closed });
+    if (extension !== undefined && existsSync(this.file))
+      this.shelf.retire({ path: this.path, extension, opened, closed });
     this.#opened = this.#closed = undefined;
     this.due = Infinity;
   }

@@ -166,7 +166,8 @@ export class Logs {
     } catch (error) {
       log.due = now + 60;
       const msg = `cannot rotate ${shortPath(log.file)}: ${causeOf(error)}`;
-      if (!this.#rotationFailing) this.diagnostics.notice({ note: "Monitor::Rotation_Failed", msg, sub: "The log goes on growing." });
+      if (!this.#rotationFailing)
+        this.diagnostics.notice({ note: "Monitor::Rotation_Failed", msg, sub: "The log goes on growing." });
       this.#rotationFailing = true;
       return false;
     }

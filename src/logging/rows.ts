@@ -44,7 +44,8 @@ export function unpackRows({ numbers, text }: RowBatch, sinkOf: (target: number)
       else if (!container) row[i] = atom(kind);
       else {
         const elements: (Atom | undefined)[] = [];
-        for (let left = numbers[at++] as number; left > 0; left--) elements.push(numbers[at++] === 0 ? undefined : atom(kind));
+        for (let left = numbers[at++] as number; left > 0; left--)
+          elements.push(numbers[at++] === 0 ? undefined : atom(kind));
         row[i] = elements;
       }
     }

@@ -32,6 +32,7 @@ export function plainShelf(folder: string): Shelf {
     folder,
     rotates: false,
     retire: ({ path, extension, opened }) => moveAside(path, extension, opened),
-    retireLeftover: (path, extension) => moveAside(path, extension, statSync(join(folder, path + extension)).mtimeMs / 1000),
+    retireLeftover: (path, extension) =>
+      moveAside(path, extension, statSync(join(folder, path + extension)).mtimeMs / 1000),
   };
 }

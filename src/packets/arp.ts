@@ -24,7 +24,12 @@ export function decodeArp(bytes: Buffer, at: number): Decoded<Arp> {
   if (bytes.length < at + 28) return new Malformed("truncated_arp");
   const operation = bytes.readUInt16BE(at + 6);
   if (operation !== ARP_REQUEST && operation !== ARP_REPLY) return undefined;
-  return { operation, senderMac: formatMac(bytes, at + 8), senderIp: bytes.readUInt32BE(at + 14), targetIp: bytes.readUInt32BE(at + ARP_TARGET_AT) };
+  return {
+    operation,
+    senderMac: formatMac(bytes, at + 8),
+    senderIp: bytes.readUInt32BE(at + 14),
+    targetIp: bytes.readUInt32BE(at + ARP_TARGET_AT),
+  };
 }
 
 export function encodeArp({ operation, senderMac, senderIp, targetIp }: Arp): Buffer {

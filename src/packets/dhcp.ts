@@ -31,7 +31,8 @@ function readOptions(area: Buffer, options: Map<number, Buffer>): boolean {
     const code = area[at] as number;
     const end = code === 0 ? at + 1 : at + 2 + (area[at + 1] ?? 0);
     if (end > area.length) return false;
-    if (code !== 0) options.set(code, Buffer.concat([options.get(code) ?? Buffer.alloc(0), area.subarray(at + 2, end)]));
+    if (code !== 0)
+      options.set(code, Buffer.concat([options.get(code) ?? Buffer.alloc(0), area.subarray(at + 2, end)]));
     at = end;
   }
   return true;
@@ -43,13 +44,15 @@ function address(bytes: Buffer | undefined, at = 0): string | undefined {
 }
 
 /** Some clients end text with NUL. */
-const text = (bytes: Buffer | undefined): string | undefined => (bytes && bytesToString(bytes.subarray(0, 255)).replace(/\0+$/, "")) || undefined;
+const text = (bytes: Buffer | undefined): string | undefined =>
+  (bytes && bytesToString(bytes.subarray(0, 255)).replace(/\0+$/, "")) || undefined;
 
 function fullName(option: Buffer | undefined): string | undefined {
   const name = option?.subarray(3);
   if (!name || ((option?.[0] ?? 0) & 4) === 0) return text(name);
   const labels: string[] = [];
-  for (let at = 0; name[at]; at += 1 + (name[at] as number)) labels.push(bytesToString(name.subarray(at + 1, at + 1 + (name[at] as number))));
+  for (let at = 0; name[at]; at += 1 + (name[at] as number))
+    labels.push(bytesToString(name.subarray(at + 1, at + 1 + (name[at] as number))));
   return labels.join(".").slice(0, 255) || undefined;
 }
 

@@ -26,7 +26,8 @@ export function ipv6Bytes(addr: string): number[] {
 export function decodeIpv4(bytes: Buffer, at: number): Decoded<IpPacket> {
   if (bytes.length < at + 20) return new Malformed("truncated_ipv4");
   const protocol = bytes[at + 9] as number;
-  if ((protocol !== PROTOCOLS.udp && protocol !== PROTOCOLS.icmp) || (bytes.readUInt16BE(at + 6) & 0x3fff) !== 0) return undefined;
+  if ((protocol !== PROTOCOLS.udp && protocol !== PROTOCOLS.icmp) || (bytes.readUInt16BE(at + 6) & 0x3fff) !== 0)
+    return undefined;
   const first = bytes[at] as number;
   const [headerLength, length] = [(first & 15) * 4, bytes.readUInt16BE(at + 2)];
   if (first >> 4 !== 4 || headerLength < 20 || length < headerLength) return new Malformed("bad_ipv4_header");
@@ -46,7 +47,13 @@ export function decodeIpv6(bytes: Buffer, at: number): Decoded<IpPacket> {
   const protocol = bytes[at + 6] as number;
   if (protocol !== PROTOCOLS.udp && protocol !== PROTOCOLS.icmpv6) return undefined;
   const payload = bytes.subarray(at + 40, at + 40 + bytes.readUInt16BE(at + 4));
-  return { source: readIpv6(bytes, at + 8), toMany: bytes[at + 24] === 0xff, protocol, hopLimit: bytes[at + 7] as number, payload };
+  return {
+    source: readIpv6(bytes, at + 8),
+    toMany: bytes[at + 24] === 0xff,
+    protocol,
+    hopLimit: bytes[at + 7] as number,
+    payload,
+  };
 }
 
 export interface Datagram {
@@ -57,7 +64,11 @@ export interface Datagram {
 
 export function decodeUdp(bytes: Buffer): Datagram | Malformed {
   if (bytes.length < 8 || bytes.readUInt16BE(4) < 8) return new Malformed("truncated_udp");
-  return { sourcePort: bytes.readUInt16BE(0), destinationPort: bytes.readUInt16BE(2), payload: bytes.subarray(8, bytes.readUInt16BE(4)) };
+  return {
+    sourcePort: bytes.readUInt16BE(0),
+    destinationPort: bytes.readUInt16BE(2),
+    payload: bytes.subarray(8, bytes.readUInt16BE(4)),
+  };
 }
 
 /** RFC 1071. */

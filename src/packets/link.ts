@@ -37,7 +37,8 @@ function unwrap(bytes: Buffer, sourceAt: number, outerType: number, start: numbe
 }
 
 export function decodeLink(linkType: number, bytes: Buffer): Decoded<LinkFrame> {
-  const length = linkType === LINK_TYPES.ethernet ? 14 : linkType === LINK_TYPES.sll ? 16 : linkType === LINK_TYPES.sll2 ? 20 : 0;
+  const length =
+    linkType === LINK_TYPES.ethernet ? 14 : linkType === LINK_TYPES.sll ? 16 : linkType === LINK_TYPES.sll2 ? 20 : 0;
   if (length === 0) return undefined;
   if (bytes.length < length) return new Malformed("truncated_link_header");
   if (length === 14) return unwrap(bytes, 6, bytes.readUInt16BE(12), 14);

@@ -5,7 +5,14 @@ import { checksum, ipv6Bytes, PROTOCOLS, readIpv6 } from "./ip.ts";
 import { ETHER_TYPES, encodeEthernet } from "./link.ts";
 import { type Decoded, Malformed } from "./malformed.ts";
 
-export const ICMPV6 = { echo: 128, echoReply: 129, routerSolicitation: 133, routerAdvertisement: 134, solicitation: 135, advertisement: 136 } as const;
+export const ICMPV6 = {
+  echo: 128,
+  echoReply: 129,
+  routerSolicitation: 133,
+  routerAdvertisement: 134,
+  solicitation: 135,
+  advertisement: 136,
+} as const;
 
 /** Where each message's options start. */
 const FIXED_LENGTHS: Record<number, number> = { 133: 8, 134: 16, 135: 24, 136: 24 };
@@ -35,8 +42,10 @@ export function decodeNdp(bytes: Buffer): Decoded<Ndp> {
     if (length === 0 || at + length > bytes.length) return new Malformed("bad_ndp_option");
     const option = bytes[at];
     if (option === (type === ICMPV6.advertisement ? 2 : 1) && length === 8) ndp.mac = formatMac(bytes, at + 2);
-    if (option === 3 && length === 32) ndp.prefixes.push(...[parseSubnet(`${readIpv6(bytes, at + 16)}/${bytes[at + 2]}`) ?? []].flat());
-    if (option === 25) for (let from = at + 8; from + 16 <= at + length; from += 16) ndp.dns.push(readIpv6(bytes, from));
+    if (option === 3 && length === 32)
+      ndp.prefixes.push(...[parseSubnet(`${readIpv6(bytes, at + 16)}/${bytes[at + 2]}`) ?? []].flat());
+    if (option === 25)
+      for (let from = at + 8; from + 16 <= at + length; from += 16) ndp.dns.push(readIpv6(bytes, from));
   }
   return ndp;
 }
@@ -51,8 +60,23 @@ export function encodeIcmpv6(from: Endpoint, group: number[], message: number[])
   const addresses = [...ipv6Bytes(from.ip), ...group];
   const length = [message.length >> 8, message.length & 0xff];
   const sum = checksum([...addresses, ...length, 0, PROTOCOLS.icmpv6, ...message]);
-  const packet = [0x60, 0, 0, 0, ...length, PROTOCOLS.icmpv6, 255, ...addresses, ...message.toSpliced(2, 2, sum >> 8, sum & 0xff)];
-  return encodeEthernet(formatMac(Uint8Array.of(0x33, 0x33, ...group.slice(12))), from.mac, ETHER_TYPES.ipv6, Uint8Array.from(packet));
+  const packet = [
+    0x60,
+    0,
+    0,
+    0,
+    ...length,
+    PROTOCOLS.icmpv6,
+    255,
+    ...addresses,
+    ...message.toSpliced(2, 2, sum >> 8, sum & 0xff),
+  ];
+  return encodeEthernet(
+    formatMac(Uint8Array.of(0x33, 0x33, ...group.slice(12))),
+    from.mac,
+    ETHER_TYPES.ipv6,
+    Uint8Array.from(packet),
+  );
 }
 
 export function encodeAllNodesEcho(from: Endpoint): Buffer {

@@ -15,12 +15,19 @@ const AFTER_NAME = 12 + 34;
 
 /** The 16th byte tells what a name is for: 0 is the workstation, 0x20 its file server. */
 function machineName(raw: Buffer): string | undefined {
-  return raw[15] === 0 || raw[15] === 0x20 ? bytesToString(raw.subarray(0, 15)).replace(/[ \0]+$/, "") || undefined : undefined;
+  return raw[15] === 0 || raw[15] === 0x20
+    ? bytesToString(raw.subarray(0, 15)).replace(/[ \0]+$/, "") || undefined
+    : undefined;
 }
 
 /** Each byte is sent as two letters from A to P. */
 function decodeName(bytes: Buffer): Buffer {
-  return Buffer.from(Array.from({ length: 16 }, (_, i) => (((bytes[13 + 2 * i] as number) - 65) << 4) | (((bytes[14 + 2 * i] as number) - 65) & 15)));
+  return Buffer.from(
+    Array.from(
+      { length: 16 },
+      (_, i) => (((bytes[13 + 2 * i] as number) - 65) << 4) | (((bytes[14 + 2 * i] as number) - 65) & 15),
+    ),
+  );
 }
 
 /** The name that the sender at `ip` claims or reports as its own. A query names another machine, so it gives none. */
@@ -50,5 +57,25 @@ export function decodeNetbiosName(bytes: Buffer, ip: string): string | undefined
 
 /** Asks a machine for all its names. */
 export function encodeStatusQuery(id: number): Buffer {
-  return Buffer.from([id >> 8, id & 0xff, 0, 0, 0, 1, 0, 0, 0, 0, 0, 0, 32, ...Buffer.from("CK".padEnd(32, "A")), 0, 0, NBSTAT, 0, 1]);
+  return Buffer.from([
+    id >> 8,
+    id & 0xff,
+    0,
+    0,
+    0,
+    1,
+    0,
+    0,
+    0,
+    0,
+    0,
+    0,
+    32,
+    ...Buffer.from("CK".padEnd(32, "A")),
+    0,
+    0,
+    NBSTAT,
+    0,
+    1,
+  ]);
 }

@@ -14,5 +14,8 @@ export interface Ssdp {
 export function decodeSsdp(bytes: Buffer): Ssdp | Malformed {
   const text = bytesToString(bytes.subarray(0, 2048));
   if (!/^((NOTIFY|M-SEARCH) \* HTTP\/1\.[01]|HTTP\/1\.[01] 200)/.test(text)) return new Malformed("bad_ssdp");
-  return { leaving: /^nts: *ssdp:byebye/im.test(text), server: /^server:[ \t]*(\S.{0,254})/im.exec(text)?.[1]?.trimEnd() };
+  return {
+    leaving: /^nts: *ssdp:byebye/im.test(text),
+    server: /^server:[ \t]*(\S.{0,254})/im.exec(text)?.[1]?.trimEnd(),
+  };
 }

@@ -91,9 +91,24 @@ export interface EngineEvents {
   /** A host has a new name. `previous` is absent if it had none. */
   name_changed: { host: Host; previous?: string };
   /** A DHCP server has offered an address. `mac` is the sender's: the server's, or its relay's. */
-  dhcp_offer: { server: string; mac?: string; segment: string; client: string; offered: string; router?: string; dns: string[] };
+  dhcp_offer: {
+    server: string;
+    mac?: string;
+    segment: string;
+    client: string;
+    offered: string;
+    router?: string;
+    dns: string[];
+  };
   /** An IPv6 router has announced itself. A `lifetime` of 0 seconds says that it is no default router. */
-  router_advertisement: { router: string; mac?: string; segment: string; lifetime: number; prefixes: string[]; dns: string[] };
+  router_advertisement: {
+    router: string;
+    mac?: string;
+    segment: string;
+    lifetime: number;
+    prefixes: string[];
+    dns: string[];
+  };
   /** Frames broke their protocol. Each `name` is raised at most once a minute for a segment, with a `count` of frames. */
   weird: { name: string; segment: string; mac?: string; count: number };
   /** A sweep has ended, and every host that it found has had its events. */
@@ -103,7 +118,9 @@ export interface EngineEvents {
 }
 
 /** An event on its way to the scripts. */
-export type EngineEvent = { [Name in keyof EngineEvents]: { name: Name; payload: EngineEvents[Name] } }[keyof EngineEvents];
+export type EngineEvent = {
+  [Name in keyof EngineEvents]: { name: Name; payload: EngineEvents[Name] };
+}[keyof EngineEvents];
 
 /** An event and when it arose. */
 export type TimedEvent = EngineEvent & { time: number };

@@ -46,7 +46,17 @@ export interface ReaderOptions {
 }
 
 export const READER_OPTIONS: readonly (keyof ReaderOptions)[] = [
-  "separator", "set_separator", "empty_field", "unset_field", "header", "date_order", "decimal", "encoding", "record_separator", "query", "from_end",
+  "separator",
+  "set_separator",
+  "empty_field",
+  "unset_field",
+  "header",
+  "date_order",
+  "decimal",
+  "encoding",
+  "record_separator",
+  "query",
+  "from_end",
 ];
 
 /** Something wrong with a source. After a `warning` rows were skipped; after an `error` nothing was applied. */

@@ -1,16 +1,5 @@
 export type AtomKind =
-  | "bool"
-  | "int"
-  | "count"
-  | "double"
-  | "time"
-  | "interval"
-  | "string"
-  | "enum"
-  | "addr"
-  | "subnet"
-  | "port"
-  | "mac";
+  "bool" | "int" | "count" | "double" | "time" | "interval" | "string" | "enum" | "addr" | "subnet" | "port" | "mac";
 
 /** One column of a log or an input. Nested records are flattened into these. */
 export interface Column {

@@ -14,12 +14,28 @@ function explainMissingExport(message: string, realm: Realm, modules: Modules): 
   const [, name, from] = /Could not find export '(.+)' in module '(.+)'/.exec(message) ?? [];
   if (!name || !from) return undefined;
   const importers = [...modules.importers.keys()].filter((file) => file !== from);
-  const importing = new RegExp(name === "default" ? "import\\s+[\\w$]+\\s*(,|from)" : `(import|export)[^;]*?[{,]\\s*${name.replaceAll("$", "\\$")}\\b[^;]*?from`);
+  const importing = new RegExp(
+    name === "default"
+      ? "import\\s+[\\w$]+\\s*(,|from)"
+      : `(import|export)[^;]*?[{,]\\s*${name.replaceAll("$", "\\$")}\\b[^;]*?from`,
+  );
   const file = importers.find((each) => importing.test(modules.sources.get(each) ?? "")) ?? importers[0] ?? from;
   const exported: string[] =
     from === BASE_MODULE
-      ? Object.keys(realm.vm.dump(realm.unwrap(realm.vm.evalCode(`import * as all from "${from}"; export const names = Object.fromEntries(Object.keys(all).map((name) => [name, 0]));`, "<names>", { type: "module" }))).names)
-      : [...(modules.sources.get(from) ?? "").matchAll(/export\s+(?:async\s+)?\w+\*?\s+([\w$]+)/g)].map((match) => match[1] as string);
+      ? Object.keys(
+          realm.vm.dump(
+            realm.unwrap(
+              realm.vm.evalCode(
+                `import * as all from "${from}"; export const names = Object.fromEntries(Object.keys(all).map((name) => [name, 0]));`,
+                "<names>",
+                { type: "module" },
+              ),
+            ),
+          ).names,
+        )
+      : [...(modules.sources.get(from) ?? "").matchAll(/export\s+(?:async\s+)?\w+\*?\s+([\w$]+)/g)].map(
+          (match) => match[1] as string,
+        );
   const meant = nearest(name, exported);
   const line = modules.lineOf(file, name === "default" ? "import" : name);
   return { file, line, message: `"${from}" does not export ${name}${meant ? `; did you mean ${meant}?` : ""}` };
@@ -42,11 +58,21 @@ export function loadScripts(realm: Realm, modules: Modules, entries: string[]): 
     }
   };
   vm.runtime.setModuleLoader(
-    (name) => keepError<string | { error: Error }>(
-      () => (name === ROOT ? "throw new Error('the module cannot be imported')" : `__loading(${JSON.stringify(name)});${modules.compile(name).replace(/^#!.*/, "")}`),
-      (error) => ({ error }),
-    ),
-    (importer, specifier) => (importer === ROOT || importer === "<names>" ? specifier : keepError(() => modules.resolve(specifier, importer), () => ROOT)),
+    (name) =>
+      keepError<string | { error: Error }>(
+        () =>
+          name === ROOT
+            ? "throw new Error('the module cannot be imported')"
+            : `__loading(${JSON.stringify(name)});${modules.compile(name).replace(/^#!.*/, "")}`,
+        (error) => ({ error }),
+      ),
+    (importer, specifier) =>
+      importer === ROOT || importer === "<names>"
+        ? specifier
+        : keepError(
+            () => modules.resolve(specifier, importer),
+            () => ROOT,
+          ),
   );
   // Each module says when its top level starts, which gives it a time limit of its own and a name in errors.
   let finished = false;
@@ -63,7 +89,8 @@ export function loadScripts(realm: Realm, modules: Modules, entries: string[]): 
     realm.runJobs();
     const state = vm.getPromiseState(result);
     if (state.type === "rejected") realm.unwrap(state);
-    if (state.type === "pending") throw new LoadError("its top-level await never ends: timers and events start only after loading", current);
+    if (state.type === "pending")
+      throw new LoadError("its top-level await never ends: timers and events start only after loading", current);
   };
 
   try {
@@ -81,7 +108,8 @@ export function loadScripts(realm: Realm, modules: Modules, entries: string[]): 
     const place = (error instanceof GuestError && (scriptFrame(error.guestStack) ?? error.place)) || realm.running;
     const at = place && modules.sources.has(place.file) ? place : { file: current };
     if (realm.exhausted) return { ...at, message: "it ran out of memory while loading; see sandbox.memory" };
-    if (error instanceof Hang || realm.status[OVERDUE] !== 0) return { ...at, message: "it ran for longer than sandbox.timeout while loading" };
+    if (error instanceof Hang || realm.status[OVERDUE] !== 0)
+      return { ...at, message: "it ran for longer than sandbox.timeout while loading" };
     const { message } = error as Error;
     return explainMissingExport(message, realm, modules) ?? { ...at, message };
   }

@@ -1,9 +1,9 @@
 // Finds and reads the modules that scripts import.
-import { readFileSync, readdirSync, realpathSync, statSync } from "node:fs";
+import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, extname, isAbsolute, join, resolve } from "node:path";
 import { transform } from "sucrase";
 import { causeOf } from "../errors.ts";
-import { Grants, type GrantSettings } from "../grants.ts";
+import { type GrantSettings, Grants } from "../grants.ts";
 import { shipped, shortPath } from "../paths.ts";
 import { BASE_MODULE } from "../protocol/sandbox.ts";
 import { decodeText } from "../text/decode.ts";
@@ -44,7 +44,10 @@ function findFile(path: string): string | undefined {
 function adviseOnFile(path: string): string {
   try {
     const names = readdirSync(dirname(path)).filter((name) => EXTENSIONS.includes(extname(name)));
-    const meant = nearest(path.slice(dirname(path).length + 1).replace(/\.m?[jt]s$/, ""), names.map((name) => name.replace(/\.\w+$/, "")));
+    const meant = nearest(
+      path.slice(dirname(path).length + 1).replace(/\.m?[jt]s$/, ""),
+      names.map((name) => name.replace(/\.\w+$/, "")),
+    );
     return meant ? `; did you mean ${meant}?` : "";
   } catch {
     return "";
@@ -78,9 +81,11 @@ export class Modules {
     const fail = (why: string): never => {
       throw new LoadError(`cannot import ${quote(specifier)}: ${why}`, importer, this.lineOf(importer, specifier));
     };
-    const path = this.#locate(specifier, importer) ?? fail(
-      'scripts run in a sandbox, without Node\'s modules. They can import "lanwarden", its policies, packages and other scripts',
-    );
+    const path =
+      this.#locate(specifier, importer) ??
+      fail(
+        'scripts run in a sandbox, without Node\'s modules. They can import "lanwarden", its policies, packages and other scripts',
+      );
     const file = findFile(path) ?? fail(`there is no such script${adviseOnFile(path)}`);
     const refusal = this.#grants.refusal(file, resolve(importer));
     if (refusal) fail(refusal);
@@ -116,7 +121,8 @@ export class Modules {
 
   #locate(specifier: string, importer: string): string | undefined {
     if (/^\.\.?(\/|$)/.test(specifier) || isAbsolute(specifier)) return resolve(dirname(importer), specifier);
-    if (specifier.startsWith(`${BASE_MODULE}/`)) return shipped("scripts", "policy", specifier.replace(/^[^/]+\/(policy\/)?/, ""));
+    if (specifier.startsWith(`${BASE_MODULE}/`))
+      return shipped("scripts", "policy", specifier.replace(/^[^/]+\/(policy\/)?/, ""));
     return undefined;
   }
 

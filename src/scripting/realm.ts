@@ -45,7 +45,9 @@ export class Realm {
   /** Only the memory's own maximum holds large strings and typed arrays; QuickJS's limit misses them. */
   static async create(bytes: number, setup: Setup, hooks: RealmHooks): Promise<Realm> {
     const wasmMemory = new WebAssembly.Memory({ initial: 256, maximum: Math.max(256, Math.floor(bytes / PAGE)) });
-    const engine = await newQuickJSWASMModuleFromVariant(newVariant(variant as unknown as QuickJSSyncVariant, { wasmMemory }));
+    const engine = await newQuickJSWASMModuleFromVariant(
+      newVariant(variant as unknown as QuickJSSyncVariant, { wasmMemory }),
+    );
     return new Realm(engine.newRuntime().newContext(), wasmMemory, setup, hooks);
   }
 
@@ -67,7 +69,9 @@ export class Realm {
     vm.runtime.setMaxStackSize(STACK_BYTES);
     const mark = crypto.getRandomValues(new Int32Array(4));
     this.#offerHostCalls(JSON.stringify(setup), JSON.stringify([...mark]), hooks);
-    this.unwrap(vm.evalCode(readFileSync(shipped("dist", "base.js"), "utf8"), BASE_MODULE, { type: "module" })).dispose();
+    this.unwrap(
+      vm.evalCode(readFileSync(shipped("dist", "base.js"), "utf8"), BASE_MODULE, { type: "module" }),
+    ).dispose();
     const guest = vm.getProp(vm.global, "__guest");
     for (const name of ["begin", "step", "flush"]) this.#guest.set(name, vm.getProp(guest, name));
     this.unwrap(vm.evalCode("delete globalThis.__guest")).dispose();
@@ -77,7 +81,8 @@ export class Realm {
 
   get status(): Int32Array {
     // Growing the memory empties every view of it.
-    if (this.#status.buffer !== this.memory.buffer) this.#status = new Int32Array(this.memory.buffer, this.#statusAt, MARK);
+    if (this.#status.buffer !== this.memory.buffer)
+      this.#status = new Int32Array(this.memory.buffer, this.#statusAt, MARK);
     return this.#status;
   }
 
@@ -118,21 +123,33 @@ export class Realm {
   #offerHostCalls(setup: string, mark: string, hooks: RealmHooks): void {
     const { vm } = this;
     const host = vm.newObject();
-    const offer = (name: string, value: QuickJSHandle): void => value.consume((handle) => vm.setProp(host, name, handle));
+    const offer = (name: string, value: QuickJSHandle): void =>
+      value.consume((handle) => vm.setProp(host, name, handle));
     offer("setup", vm.newString(setup));
     offer("mark", vm.newString(mark));
-    offer("place", vm.newFunction("place", (file, line) => vm.newNumber(this.#places.push({ file: vm.getString(file), line: vm.getNumber(line) }))));
-    offer("text", vm.newFunction("text", (index) => vm.newString(hooks.text(vm.getNumber(index)))));
-    offer("output", vm.newFunction("output", (effects, numbers, packed, length) => {
-      if (this.exhausted) return vm.true;
-      const expected = vm.getNumber(length);
-      const text: string = expected < 0 ? JSON.parse(vm.getString(packed)) : vm.getString(packed);
-      if (expected >= 0 && (text.length !== expected || text.includes("\ufffd"))) return vm.false;
-      const bytes = vm.getArrayBuffer(numbers).consume(({ value }) => value.slice());
-      hooks.output({ effects: vm.getString(effects), rows: { numbers: new Float64Array(bytes.buffer), text } });
-      this.watchdog.excuse();
-      return vm.true;
-    }));
+    offer(
+      "place",
+      vm.newFunction("place", (file, line) =>
+        vm.newNumber(this.#places.push({ file: vm.getString(file), line: vm.getNumber(line) })),
+      ),
+    );
+    offer(
+      "text",
+      vm.newFunction("text", (index) => vm.newString(hooks.text(vm.getNumber(index)))),
+    );
+    offer(
+      "output",
+      vm.newFunction("output", (effects, numbers, packed, length) => {
+        if (this.exhausted) return vm.true;
+        const expected = vm.getNumber(length);
+        const text: string = expected < 0 ? JSON.parse(vm.getString(packed)) : vm.getString(packed);
+        if (expected >= 0 && (text.length !== expected || text.includes("\ufffd"))) return vm.false;
+        const bytes = vm.getArrayBuffer(numbers).consume(({ value }) => value.slice());
+        hooks.output({ effects: vm.getString(effects), rows: { numbers: new Float64Array(bytes.buffer), text } });
+        this.watchdog.excuse();
+        return vm.true;
+      }),
+    );
     host.consume((handle) => vm.setProp(vm.global, "__host", handle));
   }
 }

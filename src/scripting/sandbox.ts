@@ -26,7 +26,11 @@ export class ScriptLoadFailure extends Failure {
 }
 
 function unpack(outputs: Output[], progress: Progress | undefined): Results {
-  return { effects: outputs.flatMap(({ effects }) => JSON.parse(effects)), rows: outputs.map(({ rows }) => rows), progress };
+  return {
+    effects: outputs.flatMap(({ effects }) => JSON.parse(effects)),
+    rows: outputs.map(({ rows }) => rows),
+    progress,
+  };
 }
 
 export class Sandbox {

@@ -24,7 +24,10 @@ let held: Output[] = [];
 let heldBytes = 0;
 
 function post(message: FromWorker): void {
-  port.postMessage(message, message.kind === "output" ? message.outputs.map(({ rows }) => rows.numbers.buffer as ArrayBuffer) : []);
+  port.postMessage(
+    message,
+    message.kind === "output" ? message.outputs.map(({ rows }) => rows.numbers.buffer as ArrayBuffer) : [],
+  );
 }
 
 function release(progress?: Progress, finished?: boolean): void {
@@ -80,7 +83,8 @@ function runBatch({ messages, now, elapsed }: Moment & { messages: TimedMessage[
 
 function describeDeath(error: unknown): FromWorker {
   const culprit = realm.running;
-  if (realm.exhausted) return { kind: "died", culprit, cause: `ran out of memory (sandbox.memory is ${formatSize(memory)})` };
+  if (realm.exhausted)
+    return { kind: "died", culprit, cause: `ran out of memory (sandbox.memory is ${formatSize(memory)})` };
   if (!(error instanceof Hang)) return { kind: "died", culprit, cause: `broke the sandbox (${causeOf(error)})` };
   if (!error.wasRunning) return { kind: "died", cause: "was suspended in the middle of a call" };
   return { kind: "died", culprit, cause: "ran for longer than sandbox.timeout and could not be interrupted" };

@@ -16,12 +16,14 @@ function refuse(file: string, why: string): never {
 
 /** Opens the file without changing it, and refuses one that is not ours, newer or, if `thorough`, damaged. */
 function inspect(file: string, migrations: readonly string[], thorough: boolean): Database {
-  const damaged = (how: string): never => refuse(file, `is damaged (${how}). Restore a backup, or move it away to start afresh`);
+  const damaged = (how: string): never =>
+    refuse(file, `is damaged (${how}). Restore a backup, or move it away to start afresh`);
   let database: Database | undefined;
   try {
     database = openSqlite(file, { readonly: true });
     const isEmpty = database.prepare("SELECT count(*) FROM sqlite_schema").pluck().get() === 0;
-    if (!isEmpty && database.pragma("application_id", { simple: true }) !== APPLICATION_ID) refuse(file, "is not a lanwarden database");
+    if (!isEmpty && database.pragma("application_id", { simple: true }) !== APPLICATION_ID)
+      refuse(file, "is not a lanwarden database");
     const version = versionOf(database);
     if (version > migrations.length) {
       refuse(file, `was written by a newer lanwarden (format ${version}; this one reads up to ${migrations.length})`);

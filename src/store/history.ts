@@ -37,7 +37,8 @@ export interface Period {
   until?: number;
 }
 
-const withoutNulls = <Row extends object>(row: Row): Row => Object.fromEntries(Object.entries(row).filter(([, value]) => value !== null)) as Row;
+const withoutNulls = <Row extends object>(row: Row): Row =>
+  Object.fromEntries(Object.entries(row).filter(([, value]) => value !== null)) as Row;
 
 export class HistoryStore {
   constructor(private readonly sql: Sql) {}
@@ -51,7 +52,8 @@ export class HistoryStore {
     );
     const places = addresses.length > 0 ? addresses : [{ ip: null, segment, first_seen, last_seen }];
     const wanted = state === "up" ? places : [];
-    const same = (a: { ip: string | null; segment: string }, b: typeof a): boolean => a.ip === b.ip && a.segment === b.segment;
+    const same = (a: { ip: string | null; segment: string }, b: typeof a): boolean =>
+      a.ip === b.ip && a.segment === b.segment;
     for (const stay of open) {
       if (wanted.some((place) => same(place, stay))) continue;
       const until = (places as typeof wanted).find((place) => same(place, stay))?.last_seen ?? last_seen;
@@ -61,7 +63,15 @@ export class HistoryStore {
       if (open.some((stay) => same(place, stay))) continue;
       const ended = this.sql.value<number>("SELECT max(until) FROM stays WHERE host = ?", id) ?? -Infinity;
       const since = place.first_seen >= ended ? place.first_seen : last_seen;
-      this.sql.run("INSERT INTO stays VALUES (?, ?, ?, ?, ?, ?, NULL)", id, macs[0] ?? null, place.ip, place.segment, method, since);
+      this.sql.run(
+        "INSERT INTO stays VALUES (?, ?, ?, ?, ?, ?, NULL)",
+        id,
+        macs[0] ?? null,
+        place.ip,
+        place.segment,
+        method,
+        since,
+      );
     }
   }
 
@@ -92,12 +102,26 @@ export class HistoryStore {
   changes(hosts: string[] | undefined, { since = -Infinity, until = Infinity }: Period, limit: number): Change[] {
     const which = hosts ? "host IN (SELECT value FROM json_each(?))" : "? IS NULL";
     const text = `SELECT * FROM changes WHERE ${which} AND time BETWEEN ? AND ? ORDER BY time DESC, rowid DESC LIMIT ?`;
-    const rows = this.sql.all<Change & { details: string }>(text, hosts ? JSON.stringify(hosts) : null, since, until, limit);
+    const rows = this.sql.all<Change & { details: string }>(
+      text,
+      hosts ? JSON.stringify(hosts) : null,
+      since,
+      until,
+      limit,
+    );
     return rows.reverse().map(({ details, ...change }) => ({ ...change, ...JSON.parse(details) }));
   }
 
   expire(before: number): void {
-    this.sql.run("DELETE FROM stays WHERE until < ? OR (until IS NOT NULL AND rowid <= (SELECT max(rowid) FROM stays) - ?)", before, MAX_ROWS);
-    this.sql.run("DELETE FROM changes WHERE time < ? OR rowid <= (SELECT max(rowid) FROM changes) - ?", before, MAX_ROWS);
+    this.sql.run(
+      "DELETE FROM stays WHERE until < ? OR (until IS NOT NULL AND rowid <= (SELECT max(rowid) FROM stays) - ?)",
+      before,
+      MAX_ROWS,
+    );
+    this.sql.run(
+      "DELETE FROM changes WHERE time < ? OR rowid <= (SELECT max(rowid) FROM changes) - ?",
+      before,
+      MAX_ROWS,
+    );
   }
 }

@@ -25,7 +25,9 @@ export class HostStore {
   }
 
   baselined(): Scope[] {
-    return this.sql.all<Required<Scope>>("SELECT * FROM baselined").map(({ segment, cidr }) => ({ segment, cidr: cidr || undefined }));
+    return this.sql
+      .all<Required<Scope>>("SELECT * FROM baselined")
+      .map(({ segment, cidr }) => ({ segment, cidr: cidr || undefined }));
   }
 
   markBaselined({ segment, cidr = "" }: Scope): void {
@@ -37,7 +39,11 @@ export class HostStore {
   }
 
   pendingAfter(seq: number, limit: number): PendingEvent[] {
-    const rows = this.sql.all<{ seq: number; event: string }>("SELECT * FROM pending WHERE seq > ? ORDER BY seq LIMIT ?", seq, limit);
+    const rows = this.sql.all<{ seq: number; event: string }>(
+      "SELECT * FROM pending WHERE seq > ? ORDER BY seq LIMIT ?",
+      seq,
+      limit,
+    );
     return rows.map((row) => ({ seq: row.seq, event: JSON.parse(row.event) }));
   }
 

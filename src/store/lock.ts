@@ -18,7 +18,10 @@ export function lockState(folder: string, waitMs = 1000): () => void {
     return () => lock?.close();
   } catch (error) {
     lock?.close();
-    if (errorCode(error) !== "SQLITE_BUSY") throw new Failure(`cannot write to ${shortPath(folder)}: ${causeOf(error)}`);
-    throw new HomeInUse(`another lanwarden is already running with ${shortPath(folder)}; stop it, or give this one its own --home`);
+    if (errorCode(error) !== "SQLITE_BUSY")
+      throw new Failure(`cannot write to ${shortPath(folder)}: ${causeOf(error)}`);
+    throw new HomeInUse(
+      `another lanwarden is already running with ${shortPath(folder)}; stop it, or give this one its own --home`,
+    );
   }
 }

@@ -27,8 +27,16 @@ export class NoticeStore {
 
   /** Gives a held notice its final words, and its number if it is still there. */
   reword(id: string, wording: Wording): number | undefined {
-    const [row] = this.sql.all<{ seq: number; record: string }>("SELECT seq, record FROM notices WHERE id = ? ORDER BY seq DESC", id);
-    if (row) this.sql.run("UPDATE notices SET record = ? WHERE seq = ?", JSON.stringify({ ...JSON.parse(row.record), wording }), row.seq);
+    const [row] = this.sql.all<{ seq: number; record: string }>(
+      "SELECT seq, record FROM notices WHERE id = ? ORDER BY seq DESC",
+      id,
+    );
+    if (row)
+      this.sql.run(
+        "UPDATE notices SET record = ? WHERE seq = ?",
+        JSON.stringify({ ...JSON.parse(row.record), wording }),
+        row.seq,
+      );
     return row?.seq;
   }
 
@@ -42,7 +50,12 @@ export class NoticeStore {
   suppress({ note, identifier, until, count }: Suppression): void {
     const key = keyOf(note, identifier);
     this.sql.run("INSERT OR REPLACE INTO suppressions VALUES (?, ?, ?)", key, until, count);
-    if (count > 0) this.sql.run("UPDATE notices SET suppressed = ? WHERE seq = (SELECT max(seq) FROM notices WHERE key = ?)", count, key);
+    if (count > 0)
+      this.sql.run(
+        "UPDATE notices SET suppressed = ? WHERE seq = (SELECT max(seq) FROM notices WHERE key = ?)",
+        count,
+        key,
+      );
   }
 
   suppressions(now: number): Suppression[] {
@@ -55,9 +68,15 @@ export class NoticeStore {
 
   expire(now: number): void {
     this.sql.run("DELETE FROM suppressions WHERE until + iif(count > 0, ?, 0) < ?", COUNT_KEPT_FOR, now);
-    this.sql.run("DELETE FROM suppressions WHERE key IN (SELECT key FROM suppressions ORDER BY until DESC LIMIT -1 OFFSET ?)", MAX_SUPPRESSIONS);
+    this.sql.run(
+      "DELETE FROM suppressions WHERE key IN (SELECT key FROM suppressions ORDER BY until DESC LIMIT -1 OFFSET ?)",
+      MAX_SUPPRESSIONS,
+    );
     const waiting = "SELECT notice FROM alerts WHERE message IS NULL";
-    this.sql.run(`DELETE FROM notices WHERE seq <= (SELECT max(seq) FROM notices) - ? AND seq NOT IN (${waiting})`, MAX_NOTICES);
+    this.sql.run(
+      `DELETE FROM notices WHERE seq <= (SELECT max(seq) FROM notices) - ? AND seq NOT IN (${waiting})`,
+      MAX_NOTICES,
+    );
     this.sql.run("DELETE FROM alerts WHERE notice NOT IN (SELECT seq FROM notices)");
   }
 }

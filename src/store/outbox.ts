@@ -36,23 +36,39 @@ export class OutboxStore {
 
   /** The lanes with alerts waiting, how many, and when the first of them may go. */
   waitingLanes(): { lane: string; count: number; notBefore: number }[] {
-    return this.sql.all("SELECT lane, count(*) AS count, min(not_before) AS notBefore FROM alerts WHERE message IS NULL GROUP BY lane");
+    return this.sql.all(
+      "SELECT lane, count(*) AS count, min(not_before) AS notBefore FROM alerts WHERE message IS NULL GROUP BY lane",
+    );
   }
 
   waiting(lane: string, now: number, limit: number): { seq: number; notice: NoticeRecord }[] {
     const text = `SELECT seq, record FROM alerts JOIN notices ON seq = notice
       WHERE lane = ? AND message IS NULL AND not_before <= ? ORDER BY seq LIMIT ?`;
-    return this.sql.all<{ seq: number; record: string }>(text, lane, now, limit).map(({ seq, record }) => ({ seq, notice: JSON.parse(record) }));
+    return this.sql
+      .all<{ seq: number; record: string }>(text, lane, now, limit)
+      .map(({ seq, record }) => ({ seq, notice: JSON.parse(record) }));
   }
 
   seal(id: string, lane: string, sealed: number, content: unknown, notices: number[]): void {
-    this.sql.run("INSERT INTO outbox (id, lane, sealed, content) VALUES (?, ?, ?, ?)", id, lane, sealed, JSON.stringify(content));
-    for (const notice of notices) this.sql.run("UPDATE alerts SET message = ? WHERE notice = ? AND lane = ?", id, notice, lane);
+    this.sql.run(
+      "INSERT INTO outbox (id, lane, sealed, content) VALUES (?, ?, ?, ?)",
+      id,
+      lane,
+      sealed,
+      JSON.stringify(content),
+    );
+    for (const notice of notices)
+      this.sql.run("UPDATE alerts SET message = ? WHERE notice = ? AND lane = ?", id, notice, lane);
   }
 
   /** When a lane's messages of a period were sealed, the oldest first. */
   sealTimes(lane: string, since: number, until: number): number[] {
-    return this.sql.column("SELECT sealed FROM outbox WHERE lane = ? AND sealed > ? AND sealed <= ? ORDER BY sealed", lane, since, until);
+    return this.sql.column(
+      "SELECT sealed FROM outbox WHERE lane = ? AND sealed > ? AND sealed <= ? ORDER BY sealed",
+      lane,
+      since,
+      until,
+    );
   }
 
   queued(): QueuedMessage[] {
@@ -64,7 +80,8 @@ export class OutboxStore {
   }
 
   noteAttempt(id: string, state: MessageState, time: number, error: string | undefined): void {
-    const text = "UPDATE outbox SET state = @state, attempts = attempts + 1, ended = @time, error = @error, content = iif(@state = 'queued', content, NULL) WHERE id = @id";
+    const text =
+      "UPDATE outbox SET state = @state, attempts = attempts + 1, ended = @time, error = @error, content = iif(@state = 'queued', content, NULL) WHERE id = @id";
     this.sql.run(text, { id, state, time, error: error ?? null });
   }
 
@@ -74,13 +91,16 @@ export class OutboxStore {
   }
 
   fates(notice: number): Fate[] {
-    const text = "SELECT alerts.lane, message, state, ended, error FROM alerts LEFT JOIN outbox ON id = message WHERE notice = ?";
-    return this.sql.all<Fate & { message: string | null }>(text, notice).map(({ lane, message, state, ended, error }) => ({
-      lane,
-      state: message === DROPPED ? "dropped" : (state ?? undefined),
-      ended: ended ?? undefined,
-      error: error ?? undefined,
-    }));
+    const text =
+      "SELECT alerts.lane, message, state, ended, error FROM alerts LEFT JOIN outbox ON id = message WHERE notice = ?";
+    return this.sql
+      .all<Fate & { message: string | null }>(text, notice)
+      .map(({ lane, message, state, ended, error }) => ({
+        lane,
+        state: message === DROPPED ? "dropped" : (state ?? undefined),
+        ended: ended ?? undefined,
+        error: error ?? undefined,
+      }));
   }
 
   expire(now: number): void {

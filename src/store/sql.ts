@@ -17,11 +17,17 @@ export class Sql {
 
   /** The first column of each row. */
   column<Value>(text: string, ...values: unknown[]): Value[] {
-    return this.#prepare(text).pluck().all(...values) as Value[];
+    return this.#prepare(text)
+      .pluck()
+      .all(...values) as Value[];
   }
 
   value<Value>(text: string, ...values: unknown[]): Value | undefined {
-    return (this.#prepare(text).pluck().get(...values) as Value | null) ?? undefined;
+    return (
+      (this.#prepare(text)
+        .pluck()
+        .get(...values) as Value | null) ?? undefined
+    );
   }
 
   #prepare(text: string): Sqlite.Statement {

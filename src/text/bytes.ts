@@ -23,10 +23,15 @@ export function stringToBytes(text: string): Buffer {
 
 /** For JSON, which has no bytes: each stray one becomes `\xNN`, and so does a backslash that would pass for that. */
 export function spellBytes(text: string): string {
-  return text.replace(/[\udc80-\udcff]|\\(?=x[89a-f][\da-f]|x5c)/gu, (found) => `\\x${(found.charCodeAt(0) & 0xff).toString(16)}`);
+  return text.replace(
+    /[\udc80-\udcff]|\\(?=x[89a-f][\da-f]|x5c)/gu,
+    (found) => `\\x${(found.charCodeAt(0) & 0xff).toString(16)}`,
+  );
 }
 
 /** Undoes `spellBytes`. */
 export function unspellBytes(text: string): string {
-  return text.replace(/\\x([89a-f][\da-f]|5c)/g, (_, hex) => (hex === "5c" ? "\\" : String.fromCharCode(0xdc00 + Number.parseInt(hex, 16))));
+  return text.replace(/\\x([89a-f][\da-f]|5c)/g, (_, hex) =>
+    hex === "5c" ? "\\" : String.fromCharCode(0xdc00 + Number.parseInt(hex, 16)),
+  );
 }

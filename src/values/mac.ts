@@ -3,7 +3,10 @@ export const CANONICAL_MAC = /^[0-9a-f]{2}(?::[0-9a-f]{2}){5}$/;
 /** The canonical form (`00:1a:2b:3c:4d:5e`) of a MAC in any usual spelling, unpadded octets included. */
 export function parseMac(text: string): string | undefined {
   if (CANONICAL_MAC.test(text)) return text;
-  const parts = text.trim().toLowerCase().split(/[-:. ]/, 7);
+  const parts = text
+    .trim()
+    .toLowerCase()
+    .split(/[-:. ]/, 7);
   const width = 12 / parts.length;
   // Only octets may lack their leading zero: `1.2.3` is no MAC.
   const hex = parts.map((part) => (width === 2 && part.length === 1 ? `0${part}` : part));

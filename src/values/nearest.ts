@@ -1,6 +1,11 @@
 import { distance } from "fastest-levenshtein";
 
-const words = (name: string): string => name.toLowerCase().split(/[^a-z0-9]+/).sort().join("_");
+const words = (name: string): string =>
+  name
+    .toLowerCase()
+    .split(/[^a-z0-9]+/)
+    .sort()
+    .join("_");
 
 /** The candidate that was most likely meant by a misspelt name, if any is close. Word order is forgiven. */
 export function nearest(name: string, candidates: Iterable<string>): string | undefined {

@@ -59,5 +59,9 @@ export function inRange(range: Range, address: number): boolean {
 /** Whether an address lies in a subnet of its own family. */
 export function covers({ groups, bits }: Prefix, addr: string): boolean {
   const own = addrGroups(addr);
-  return own !== undefined && (bits >= 96 || addr.includes(":")) && maskGroups(own, bits).every((group, i) => group === groups[i]);
+  return (
+    own !== undefined &&
+    (bits >= 96 || addr.includes(":")) &&
+    maskGroups(own, bits).every((group, i) => group === groups[i])
+  );
 }

@@ -22,8 +22,13 @@ export class Layout {
   constructor(key: Shape, value: Shape | undefined, unwrap: boolean) {
     this.keyColumns = flatten(key, true);
     this.valueColumns = value ? flatten(value, true) : [];
-    if (this.keyColumns.length === 0 || key.fields?.some(([, { fields, container, fallback }]) => fields || container || fallback !== undefined)) {
-      throw new TypeError("key needs at least one column, and none that is a set, a vector or a record or has a default");
+    if (
+      this.keyColumns.length === 0 ||
+      key.fields?.some(([, { fields, container, fallback }]) => fields || container || fallback !== undefined)
+    ) {
+      throw new TypeError(
+        "key needs at least one column, and none that is a set, a vector or a record or has a default",
+      );
     }
     if (unwrap && value?.fields?.length !== 1) throw new TypeError("unwrap needs a value of exactly one column");
     this.#key = key;

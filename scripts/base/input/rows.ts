@@ -93,7 +93,12 @@ export class TableRows implements Consumer {
       const before = this.stored.get(held);
       if (!line && !before) continue;
       const type = !line ? "removed" : before ? "changed" : "new";
-      const change = { type, key: layout.keyOf(source), value: line ? layout.decode(line) : undefined, previous: layout.read(before) };
+      const change = {
+        type,
+        key: layout.keyOf(source),
+        value: line ? layout.decode(line) : undefined,
+        previous: layout.read(before),
+      };
       if ((yield* handle(predicate, change as AnyChange)) === false) {
         refused.set(source, line);
         continue;

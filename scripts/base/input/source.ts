@@ -53,7 +53,12 @@ export class Source implements InputHandle {
   readonly onError?: Callee<InputProblem>;
   readonly #id = nextId++;
 
-  constructor(given: SourceOptions, key: Column[], value: Column[], readonly consumer: Consumer) {
+  constructor(
+    given: SourceOptions,
+    key: Column[],
+    value: Column[],
+    readonly consumer: Consumer,
+  ) {
     const { source, name = source, mode = "manual", reader, options = {}, onError } = given;
     textArgument(source, "source");
     choiceArgument(mode, ["manual", "reread", "stream"], "mode");
@@ -70,7 +75,10 @@ export class Source implements InputHandle {
     sources.set(this.#id, this);
     const { file: script, line } = this.place;
     const copied = JSON.parse(JSON.stringify(options));
-    effect({ kind: "input_open", request: { id: this.#id, name, source, script, line, mode, key, value, reader, options: copied } });
+    effect({
+      kind: "input_open",
+      request: { id: this.#id, name, source, script, line, mode, key, value, reader, options: copied },
+    });
   }
 
   reload(): void {

@@ -10,7 +10,8 @@ type IsOne<Keys, All = Keys> = Keys extends unknown ? ([All] extends [Keys] ? tr
 type Bare<R, F> = IsOne<keyof F> extends true ? R[keyof R] : R;
 type ValueOf<V, Unwrap> = V extends Fields ? (Unwrap extends true ? Row<V>[keyof Row<V>] : Readonly<Row<V>>) : true;
 
-export interface TableOptions<K extends Fields, V extends Fields | undefined, Unwrap extends boolean> extends SourceOptions {
+export interface TableOptions<K extends Fields, V extends Fields | undefined, Unwrap extends boolean>
+  extends SourceOptions {
   /** With one column a key is that column's value. With several it is a record, or an array in look-ups. */
   key: K;
   /** Without it the table is a set, whose values are all `true`. */
@@ -20,7 +21,9 @@ export interface TableOptions<K extends Fields, V extends Fields | undefined, Un
   /** Hears of each row that changed, once the whole pass is applied. */
   onChange?: (change: Change<Bare<Row<K>, K>, ValueOf<V, Unwrap>>) => unknown;
   /** Is asked before each change. `false` refuses it until the next pass; it may also edit `key` and `value`. */
-  predicate?: (change: Change<Bare<Row<K>, K>, V extends Fields ? (Unwrap extends true ? ValueOf<V, true> : Row<V>) : true>) => unknown;
+  predicate?: (
+    change: Change<Bare<Row<K>, K>, V extends Fields ? (Unwrap extends true ? ValueOf<V, true> : Row<V>) : true>,
+  ) => unknown;
 }
 
 /** A read-only map that follows a source. If its key is one subnet, look-ups find the longest covering prefix. */
@@ -70,7 +73,8 @@ export class Table<Key, Value, Query = Key> implements InputHandle {
   }
 
   *entries(): IterableIterator<[Key, Value]> {
-    for (const [line, stored] of this.#rows.stored) yield [this.#layout.keyOf(line) as Key, this.#layout.read(stored) as Value];
+    for (const [line, stored] of this.#rows.stored)
+      yield [this.#layout.keyOf(line) as Key, this.#layout.read(stored) as Value];
   }
 
   [Symbol.iterator](): IterableIterator<[Key, Value]> {

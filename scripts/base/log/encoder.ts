@@ -58,7 +58,13 @@ class Source {
     if (shape.fields) {
       this.read += `if (typeof ${v} !== "object" || ${v} === null) wrongValue(${what}, ${v}, "an object");`;
       for (const [field, inner] of shape.fields) {
-        this.add(inner, `${v}[${JSON.stringify(field)}]`, name ? `${name}.${field}` : field, inOptional || optional, part);
+        this.add(
+          inner,
+          `${v}[${JSON.stringify(field)}]`,
+          name ? `${name}.${field}` : field,
+          inOptional || optional,
+          part,
+        );
       }
     } else {
       const kind = shape.kind as AtomKind;

@@ -43,7 +43,20 @@ export interface Filter<Row, Extension extends Fields = Fields> {
   rotate?: Interval;
 }
 
-const KEYS = ["name", "path", "include", "exclude", "when", "policy", "rename", "scopeSep", "extension", "writer", "options", "rotate"];
+const KEYS = [
+  "name",
+  "path",
+  "include",
+  "exclude",
+  "when",
+  "policy",
+  "rename",
+  "scopeSep",
+  "extension",
+  "writer",
+  "options",
+  "rotate",
+];
 const MAX_PATHS = 10_000;
 
 let nextTarget = 1;
@@ -76,7 +89,9 @@ export class ActiveFilter {
     const { name, path = stream.path, when, policy, extension, rotate, options, writer } = given;
     textArgument(name, "a filter's name");
     if (typeof path !== "function" && plainName(textArgument(path, "a path")) !== path) {
-      throw new TypeError(`a log's path must be a plain file name, such as ${quote(plainName(path))}, not ${quote(path)}`);
+      throw new TypeError(
+        `a log's path must be a plain file name, such as ${quote(plainName(path))}, not ${quote(path)}`,
+      );
     }
     if (writer !== undefined) choiceArgument(writer, ["ascii", "json", "sqlite"], "writer");
     if (options !== undefined) checkWriterOptions(options);
@@ -106,7 +121,12 @@ export class ActiveFilter {
     const covers = (given: string, name: string): boolean =>
       given === name || given === scoped(name) || name.startsWith(`${given}.`);
     for (const given of [...(include ?? []), ...exclude, ...Object.keys(rename)]) {
-      if (!all.some(({ name }) => covers(given, name))) choiceArgument(given, all.map(({ name }) => name), "column");
+      if (!all.some(({ name }) => covers(given, name)))
+        choiceArgument(
+          given,
+          all.map(({ name }) => name),
+          "column",
+        );
     }
     const among = (names: Iterable<string>, name: string): boolean => [...names].some((given) => covers(given, name));
     const wanted = (name: string): boolean => (!include || among(include, name)) && !among(exclude, name);
@@ -116,12 +136,18 @@ export class ActiveFilter {
       ...(extension ? flatten(extension, false) : []).map((column) => ({ ...column, name: `_${scoped(column.name)}` })),
       ...all
         .filter(({ name }) => wanted(name))
-        .map(({ name, ...column }) => ({ ...column, name: renamed.get(scoped(name)) ?? renamed.get(name) ?? scoped(name) })),
+        .map(({ name, ...column }) => ({
+          ...column,
+          name: renamed.get(scoped(name)) ?? renamed.get(name) ?? scoped(name),
+        })),
     ];
     const twice = columns.find(({ name }, i) => columns.findIndex((other) => other.name === name) !== i);
     if (twice) throw new TypeError(`${this.#stream.id} would have two columns named ${quote(twice.name)}`);
     if (columns.length === 0) throw new TypeError(`filter ${quote(this.definition.name)} leaves no column`);
-    this.#columns = columns.map(({ doc: _, ...column }) => ({ ...column, name: textArgument(column.name, "a column's name") }));
+    this.#columns = columns.map(({ doc: _, ...column }) => ({
+      ...column,
+      name: textArgument(column.name, "a column's name"),
+    }));
     this.#parts = this.#stream.shapes.map((shape) => ({ shape, wanted }));
     if (extension) this.#parts.unshift({ shape: extension, wanted: () => true });
     this.#encode = undefined;
@@ -152,7 +178,11 @@ export class ActiveFilter {
     if (this.#targets.has(path)) return path;
     const plain = plainName(path);
     if (this.#targets.has(plain) || this.#targets.size < MAX_PATHS) return plain;
-    report("warning", `more than ${MAX_PATHS} paths: rows for further ones go to ${this.#stream.path}-overflow`, compute.place);
+    report(
+      "warning",
+      `more than ${MAX_PATHS} paths: rows for further ones go to ${this.#stream.path}-overflow`,
+      compute.place,
+    );
     return `${this.#stream.path}-overflow`;
   }
 
@@ -160,7 +190,11 @@ export class ActiveFilter {
     const { writer = setup.logWriter, options, name } = this.definition;
     const path = claimPath(wanted, writer, this);
     if (path !== wanted) {
-      report("warning", `another filter writes to ${wanted}, so ${name} of ${this.#stream.id} writes to ${path}`, caller());
+      report(
+        "warning",
+        `another filter writes to ${wanted}, so ${name} of ${this.#stream.id} writes to ${path}`,
+        caller(),
+      );
     }
     const id = nextTarget++;
     effect({ kind: "log_target", target: { id, path, writer, options, columns: this.#columns, rotate: this.#rotate } });

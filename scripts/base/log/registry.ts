@@ -13,7 +13,11 @@ export interface StreamOptions {
 
 const streams = new Map<string, Stream<never>>();
 
-export function createStream<F extends Fields>(id: string, fields: F, options: StreamOptions = {}): Stream<RowInput<F>> {
+export function createStream<F extends Fields>(
+  id: string,
+  fields: F,
+  options: StreamOptions = {},
+): Stream<RowInput<F>> {
   if (streams.has(textArgument(id, "a stream's id"))) {
     throw new Error(`there is a stream ${quote(id)} already; Log.get(${quote(id)}) gives it`);
   }

@@ -105,7 +105,9 @@ export class Stream<Row = Record<string, unknown>> {
    */
   addColumns<F extends Fields>(fields: F, values?: (row: Row) => Partial<RowInput<F>> | undefined): void {
     const { shapes } = this.#layout;
-    const optional = recordShape(fields, "the added columns").fields?.map(([name, shape]) => [name, { ...shape, optional: true }] as const);
+    const optional = recordShape(fields, "the added columns").fields?.map(
+      ([name, shape]) => [name, { ...shape, optional: true }] as const,
+    );
     const source = values && callee(values, "what fills added columns");
     shapes.push({ fields: optional });
     try {

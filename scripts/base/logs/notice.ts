@@ -31,7 +31,9 @@ const columns = {
   actions: t.set(t.enum).doc("What was done, such as `Notice::ACTION_EMAIL`."),
   email_dest: t.set(t.string).doc("Who it was mailed to."),
   suppress_for: t.interval.doc("How long notices with the same note and identifier are dropped."),
-  remote_location: t.record({ country_code: text, region: text, city: text, latitude: degrees, longitude: degrees }).optional(),
+  remote_location: t
+    .record({ country_code: text, region: text, city: text, latitude: degrees, longitude: degrees })
+    .optional(),
   mac: t.mac.optional().doc("The host's MAC."),
   host_name: t.string.optional().doc("The host's name."),
   suppressed: t.count.optional().doc("How many like it were dropped since the last one."),

@@ -1,8 +1,8 @@
 import { STOP } from "../hooks.ts";
+import { listArgument } from "../runtime/arguments.ts";
 import { call } from "../runtime/calls.ts";
 import { Handlers } from "../runtime/priorities.ts";
 import { formatPlace, report } from "../runtime/reports.ts";
-import { listArgument } from "../runtime/arguments.ts";
 import type { NoticeInfo } from "./info.ts";
 import { applyShortcuts, IGNORED } from "./shortcuts.ts";
 

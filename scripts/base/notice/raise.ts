@@ -54,7 +54,8 @@ export function raise(input: NoticeInput): void {
       n.suppressed = previous?.count || undefined;
     }
     const { note, identifier } = n;
-    const seconds = typeof n.suppress_for === "number" ? n.suppress_for : intervalArgument(n.suppress_for, "suppress_for");
+    const seconds =
+      typeof n.suppress_for === "number" ? n.suppress_for : intervalArgument(n.suppress_for, "suppress_for");
     if (typeof n.ts !== "number") n.ts = convertAtom("time", n.ts, "ts") as number;
     if (identifier !== undefined && identifier !== null && (seconds > 0 || previous?.count)) {
       suppress(String(note), String(identifier), Math.min(n.ts + seconds, Number.MAX_SAFE_INTEGER), previous);

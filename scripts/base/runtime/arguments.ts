@@ -27,7 +27,8 @@ export function choiceArgument<T extends string>(value: T, known: readonly T[], 
 
 /** Refuses anything but an object with known keys: a misspelt option would otherwise do nothing, silently. */
 export function checkOptions(options: unknown, known: readonly string[], what: string): void {
-  if (typeof options !== "object" || options === null) throw new TypeError(`${what} needs an object, not ${quote(options)}`);
+  if (typeof options !== "object" || options === null)
+    throw new TypeError(`${what} needs an object, not ${quote(options)}`);
   for (const key in options) {
     if (!known.includes(key)) throw new TypeError(`${what} has no option ${quote(key)}; ${advise(key, known)}`);
   }

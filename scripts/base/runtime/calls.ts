@@ -47,7 +47,13 @@ const placesById: Place[] = [];
 export function placeAt({ file, line }: SourceLine = { file: BASE_MODULE, line: 0 }): Place {
   let place = places.get(`${line}:${file}`);
   if (place) return place;
-  const script = scripts.get(file) ?? { file, off: setup.switchedOff.includes(file), calls: 0, milliseconds: 0, errors: 0 };
+  const script = scripts.get(file) ?? {
+    file,
+    off: setup.switchedOff.includes(file),
+    calls: 0,
+    milliseconds: 0,
+    errors: 0,
+  };
   scripts.set(file, script);
   place = { file, line, script, id: file === BASE_MODULE ? 0 : host.place(file, line), calls: 0 };
   places.set(`${line}:${file}`, place);

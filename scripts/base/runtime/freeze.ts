@@ -21,10 +21,19 @@ export function freezeRealm(api: unknown[]): void {
   const globals = globalThis as Record<string, unknown>;
   const names = Object.getOwnPropertyNames(globals);
   const builtIns = names.map((name) => globals[name]);
-  const errors = builtIns.filter((item) => item === Error || Object.prototype.isPrototypeOf.call(Error, item as object));
+  const errors = builtIns.filter(
+    (item) => item === Error || Object.prototype.isPrototypeOf.call(Error, item as object),
+  );
   for (const type of [Object, Function, ...errors]) allowOverrides((type as ErrorConstructor).prototype);
 
-  const hidden = [[].values(), new Map().values(), new Set().values(), ""[Symbol.iterator](), function* () {}, async () => {}];
+  const hidden = [
+    [].values(),
+    new Map().values(),
+    new Set().values(),
+    ""[Symbol.iterator](),
+    function* () {},
+    async () => {},
+  ];
   const seen = new Set<unknown>([globals]);
   const pending: unknown[] = [...builtIns, ...hidden, ...api];
   while (pending.length > 0) {

@@ -13,7 +13,11 @@ export class Handlers<Argument> {
   list: readonly (Callee<Argument> & { priority: number })[] = [];
 
   /** Returns what removes it again. */
-  add(fn: (argument: Argument, extra: never) => unknown, options: HandlerOptions | undefined, what: string): () => void {
+  add(
+    fn: (argument: Argument, extra: never) => unknown,
+    options: HandlerOptions | undefined,
+    what: string,
+  ): () => void {
     const priority = options?.priority ?? 0;
     if (typeof priority !== "number" || Number.isNaN(priority) || (options && typeof options !== "object")) {
       throw new TypeError(`the options of ${what} must be like { priority: 5 }, not ${quote(options)}`);

@@ -18,7 +18,8 @@ let generation = 0;
 
 export function enqueue<Payload>(handlers: Handlers<Payload>, payload: Payload): void {
   if (waiting.length - head >= MAX_WAITING) throw new RangeError("a million events are waiting already");
-  if (generation >= MAX_GENERATIONS) throw new RangeError("events have been emitting each other two million times over");
+  if (generation >= MAX_GENERATIONS)
+    throw new RangeError("events have been emitting each other two million times over");
   waiting.push({ handlers: handlers as unknown as Handlers<never>, payload, generation: generation + 1 });
 }
 

@@ -15,6 +15,8 @@ function mailChannel(mail: Settings["mail"], home: Home): Channel {
 
 /** The channels that the settings name. */
 export function createChannels({ mail, webhooks }: Settings, home: Home): Map<string, Channel> {
-  const hooks = Object.entries(webhooks).map(([name, webhook]) => [name, webhookChannel(name, webhook, home.root)] as const);
+  const hooks = Object.entries(webhooks).map(
+    ([name, webhook]) => [name, webhookChannel(name, webhook, home.root)] as const,
+  );
   return new Map([[MAIL, mailChannel(mail, home)], ...hooks]);
 }

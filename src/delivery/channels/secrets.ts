@@ -5,7 +5,12 @@ import { decodeText } from "../../text/decode.ts";
 import { DeliveryError } from "../message.ts";
 
 /** A secret from the variable or the file that `SETTING_env` or `SETTING_file` names. It is read on each use. */
-export function readSecret(setting: string, env: string | undefined, file: string | undefined, home: string): string | undefined {
+export function readSecret(
+  setting: string,
+  env: string | undefined,
+  file: string | undefined,
+  home: string,
+): string | undefined {
   if (env !== undefined) {
     const value = process.env[env];
     if (!value) throw new DeliveryError("settings", `${setting}_env names ${env}, which is not set`, "channel");

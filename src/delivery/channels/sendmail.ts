@@ -12,9 +12,15 @@ export function sendmailChannel(mail: Settings["mail"], program: string, home: s
     async send(message) {
       const { bytes } = await renderMail(message, mail, "unix");
       // -t takes the recipients from the headers, so that no address is ever an argument.
-      await runProgram([program, "-t", "-oi"], { input: bytes, seconds: 60, cwd: home }).catch((error: ProgramError) => {
-        throw new DeliveryError("sendmail", error.message, FOR_GOOD.includes(error.exitCode ?? 0) ? "permanent" : "channel");
-      });
+      await runProgram([program, "-t", "-oi"], { input: bytes, seconds: 60, cwd: home }).catch(
+        (error: ProgramError) => {
+          throw new DeliveryError(
+            "sendmail",
+            error.message,
+            FOR_GOOD.includes(error.exitCode ?? 0) ? "permanent" : "channel",
+          );
+        },
+      );
       return undefined;
     },
   };

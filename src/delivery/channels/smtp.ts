@@ -16,14 +16,22 @@ function explain(error: SmtpError, security: string): [stage: string, advice?: s
   const { code, command = "", message } = error;
   if (code === "EDNS") return ["name look-up"];
   if (/certificate|altnames/i.test(message)) return ["TLS", "for a private authority, set mail.smtp.ca_file"];
-  if (/wrong version number|packet length too long/.test(message)) return ["TLS", "this port does not start with TLS; try security: starttls"];
+  if (/wrong version number|packet length too long/.test(message))
+    return ["TLS", "this port does not start with TLS; try security: starttls"];
   if (code === "ETLS" || command === "STARTTLS") return ["STARTTLS", "for a relay without TLS, set security: none"];
   if (code === "EAUTH" || command.startsWith("AUTH")) return ["login"];
-  if (/Greeting never received/.test(message)) return ["greeting", security === "tls" ? undefined : "if this port starts with TLS, set security: tls"];
+  if (/Greeting never received/.test(message))
+    return ["greeting", security === "tls" ? undefined : "if this port starts with TLS, set security: tls"];
   if (error.responseCode === 530) return ["login", "the server wants TLS or mail.smtp.user"];
   if (command === "MAIL FROM") return ["sender", "mail.from sets it"];
   if (command === "RCPT TO" || code === "EENVELOPE") return ["recipient"];
-  return [command === "DATA" || code === "EMESSAGE" ? "message" : /^(EHLO|HELO)/.test(command) || error.response ? "greeting" : "connect"];
+  return [
+    command === "DATA" || code === "EMESSAGE"
+      ? "message"
+      : /^(EHLO|HELO)/.test(command) || error.response
+        ? "greeting"
+        : "connect",
+  ];
 }
 
 export function smtpChannel(mail: Settings["mail"], smtp: SmtpSettings, home: string): Channel {
@@ -33,7 +41,11 @@ export function smtpChannel(mail: Settings["mail"], smtp: SmtpSettings, home: st
     try {
       return smtp.ca_file === undefined ? undefined : readFileSync(resolve(home, smtp.ca_file));
     } catch (error) {
-      throw new DeliveryError("settings", `cannot read mail.smtp.ca_file ${smtp.ca_file}: ${causeOf(error)}`, "channel");
+      throw new DeliveryError(
+        "settings",
+        `cannot read mail.smtp.ca_file ${smtp.ca_file}: ${causeOf(error)}`,
+        "channel",
+      );
     }
   };
   return {
@@ -61,7 +73,9 @@ export function smtpChannel(mail: Settings["mail"], smtp: SmtpSettings, home: st
       } catch (thrown) {
         const error = thrown as SmtpError;
         const [stage, advice] = explain(error, security);
-        const reply = conceal(error.response ?? error.message, pass, pass && `\0${user}\0${pass}`).trim().replace(/\s*\n\s*/g, " ");
+        const reply = conceal(error.response ?? error.message, pass, pass && `\0${user}\0${pass}`)
+          .trim()
+          .replace(/\s*\n\s*/g, " ");
         // A refused login or sender is mended in the settings, so such mail stays queued.
         const ownFault = stage === "recipient" || stage === "message";
         const scope = !ownFault ? "channel" : (error.responseCode ?? 0) >= 500 ? "permanent" : "message";

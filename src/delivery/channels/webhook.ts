@@ -6,9 +6,13 @@ import { conceal, readSecret } from "./secrets.ts";
 
 type Webhook = Settings["webhooks"][string];
 
-const json = (value: unknown): RequestInit => ({ headers: { "content-type": "application/json" }, body: JSON.stringify(value) });
+const json = (value: unknown): RequestInit => ({
+  headers: { "content-type": "application/json" },
+  body: JSON.stringify(value),
+});
 /** Slack reads `<!channel>` and `<url|text>` even in a code block. */
-const slackText = (text: string): string => text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("`", "'");
+const slackText = (text: string): string =>
+  text.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("`", "'");
 
 const FORMATS: Record<Webhook["format"], (message: OutgoingMessage) => RequestInit> = {
   json: ({ id, time, subject, text, urgent, notices }) => json({ id, time, subject, text, urgent, notices }),
@@ -19,9 +23,15 @@ const FORMATS: Record<Webhook["format"], (message: OutgoingMessage) => RequestIn
       priority: urgent ? "high" : "default",
     },
     // Past 4,096 bytes ntfy makes an attachment of it.
-    body: Buffer.byteLength(text) > 4000 ? `${Buffer.from(text).toString("utf8", 0, 3990).replace(/\ufffd$/, "")}…` : text,
+    body:
+      Buffer.byteLength(text) > 4000
+        ? `${Buffer.from(text)
+            .toString("utf8", 0, 3990)
+            .replace(/\ufffd$/, "")}…`
+        : text,
   }),
-  slack: ({ subject, text }) => json({ text: `\`${slackText(subject)}\`\n\`\`\`${slackText(shorten(text, 3000))}\`\`\`` }),
+  slack: ({ subject, text }) =>
+    json({ text: `\`${slackText(subject)}\`\n\`\`\`${slackText(shorten(text, 3000))}\`\`\`` }),
 };
 
 export function webhookChannel(name: string, webhook: Webhook, home: string): Channel {
@@ -52,7 +62,11 @@ export function webhookChannel(name: string, webhook: Webhook, home: string): Ch
       const { status } = response;
       // A wrong URL or token is mended in the settings, so such messages stay queued.
       const scope = [400, 410, 413, 415, 422].includes(status) ? "permanent" : status === 500 ? "message" : "channel";
-      throw new DeliveryError("request", `HTTP ${status} ${clean(Buffer.from(start?.value ?? []).toString())}`.trim(), scope);
+      throw new DeliveryError(
+        "request",
+        `HTTP ${status} ${clean(Buffer.from(start?.value ?? []).toString())}`.trim(),
+        scope,
+      );
     },
   };
 }

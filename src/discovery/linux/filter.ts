@@ -4,7 +4,17 @@ import { ETHER_TYPES, TAG_TYPES } from "../../packets/link.ts";
 import { ICMPV6 } from "../../packets/ndp.ts";
 import { UDP_PORTS } from "../passive/udp.ts";
 
-const OPCODES = { word: 0x20, half: 0x28, byte: 0x30, halfAfterX: 0x48, headerLengthToX: 0xb1, ifEqual: 0x15, ifAbove: 0x25, ifAnySet: 0x45, keep: 0x06 };
+const OPCODES = {
+  word: 0x20,
+  half: 0x28,
+  byte: 0x30,
+  halfAfterX: 0x48,
+  headerLengthToX: 0xb1,
+  ifEqual: 0x15,
+  ifAbove: 0x25,
+  ifAnySet: 0x45,
+  keep: 0x06,
+};
 /** Loads from here on read facts about the packet; 4 is its direction. */
 const PACKET_TYPE = 0xfffff000 + 4;
 const OUTGOING = 4;
@@ -19,7 +29,13 @@ const REJECT: Line = ["keep", 0];
 function afterTags(depth: number): Line[] {
   const at = 14 + 4 * depth;
   const [ipv4, ipv6, udp6] = [`ipv4 ${depth}`, `ipv6 ${depth}`, `udp6 ${depth}`];
-  const ports = (load: "half" | "halfAfterX", from: number): Line[] => [[load, from], ...acceptAny(UDP_PORTS), [load, from + 2], ...acceptAny(UDP_PORTS), REJECT];
+  const ports = (load: "half" | "halfAfterX", from: number): Line[] => [
+    [load, from],
+    ...acceptAny(UDP_PORTS),
+    [load, from + 2],
+    ...acceptAny(UDP_PORTS),
+    REJECT,
+  ];
   return [
     `tags ${depth}`,
     ["half", at - 2],
@@ -53,7 +69,15 @@ function afterTags(depth: number): Line[] {
 
 /** The program, as `struct sock_filter`s. */
 export function compileFilter(snapLength: number): Buffer {
-  const lines: Line[] = [["word", PACKET_TYPE], ["ifEqual", OUTGOING, "reject"], ...[0, 1, 2].flatMap(afterTags), "accept", ["keep", snapLength], "reject", REJECT];
+  const lines: Line[] = [
+    ["word", PACKET_TYPE],
+    ["ifEqual", OUTGOING, "reject"],
+    ...[0, 1, 2].flatMap(afterTags),
+    "accept",
+    ["keep", snapLength],
+    "reject",
+    REJECT,
+  ];
   const labels = new Map<string, number>();
   const instructions: Exclude<Line, string>[] = [];
   for (const line of lines) {
@@ -63,7 +87,8 @@ export function compileFilter(snapLength: number): Buffer {
   const program = Buffer.alloc(instructions.length * 8);
   for (const [i, [opcode, value, ...jumps]] of instructions.entries()) {
     program.writeUInt16LE(OPCODES[opcode], i * 8);
-    for (const [j, label] of jumps.entries()) program.writeUInt8(label ? (labels.get(label) as number) - i - 1 : 0, i * 8 + 2 + j);
+    for (const [j, label] of jumps.entries())
+      program.writeUInt8(label ? (labels.get(label) as number) - i - 1 : 0, i * 8 + 2 + j);
     program.writeUInt32LE(value, i * 8 + 4);
   }
   return program;

@@ -28,7 +28,11 @@ function attach(socket: Socket, link: Link): void {
   socket.setOption(SOL_PACKET, PACKET.auxiliaryData, 1);
   socket.setOption(SOL_PACKET, PACKET.ignoreOutgoing, 1);
   // Has the card pass on all multicast. Unlike joining the groups, that sends nothing.
-  socket.setOption(SOL_PACKET, PACKET.addMembership, Buffer.from(Int32Array.of(link.index, PACKET_MR_ALLMULTI, 0, 0).buffer));
+  socket.setOption(
+    SOL_PACKET,
+    PACKET.addMembership,
+    Buffer.from(Int32Array.of(link.index, PACKET_MR_ALLMULTI, 0, 0).buffer),
+  );
   const address = Buffer.alloc(20);
   address.writeUInt16LE(AF_PACKET);
   address.writeUInt16BE(ETH_P_ALL, 2);

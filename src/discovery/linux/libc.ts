@@ -41,7 +41,8 @@ export function watchDescriptor(descriptor: number, onReadable: () => void): () 
   const listen = (status: unknown): void => {
     onReadable();
     // An error on the socket, such as its link going down, stops the watch. Reading has cleared it.
-    if (typeof status === "number" && status < 0) setTimeout(() => closed || handle.start({ readable: true }, listen), 100).unref();
+    if (typeof status === "number" && status < 0)
+      setTimeout(() => closed || handle.start({ readable: true }, listen), 100).unref();
   };
   const handle = koffi.node.poll(descriptor, { readable: true }, listen);
   return () => {

@@ -64,7 +64,10 @@ function readLink(body: Buffer): Link {
   return {
     name: text(found.get(IFLA.name)),
     index: body.readInt32LE(4),
-    mac: body.readUInt16LE(2) === ARPHRD_ETHER && hardware?.length === 6 && !(flags & IFF.noArp) ? formatMac(hardware) : undefined,
+    mac:
+      body.readUInt16LE(2) === ARPHRD_ETHER && hardware?.length === 6 && !(flags & IFF.noArp)
+        ? formatMac(hardware)
+        : undefined,
     trouble: !(flags & IFF.up) ? "it is down" : !(flags & IFF.lowerUp) ? "it has no carrier" : undefined,
     isPort: found.has(IFLA.master) && text(info.get(4)) !== "vrf",
     vlan: id === undefined ? undefined : { id, parent: found.get(IFLA.parent)?.readInt32LE() ?? 0 },
@@ -79,7 +82,8 @@ export function readLinks(): Link[] {
     const found = attributes(body, 8);
     const ip = address(found.get(2) ?? found.get(1));
     const cidr = ip && parseSubnet(`${ip}/${body[1]}`);
-    if (ip && cidr && !((body[2] as number) & IFA_UNUSABLE)) links.get(body.readInt32LE(4))?.addresses.push({ ip, cidr });
+    if (ip && cidr && !((body[2] as number) & IFA_UNUSABLE))
+      links.get(body.readInt32LE(4))?.addresses.push({ ip, cidr });
   });
   return [...links.values()];
 }
@@ -88,9 +92,21 @@ export function readNeighbours(names: ReadonlyMap<number, string>): Neighbour[] 
   const neighbours: Neighbour[] = [];
   dump(GET.neighbours, (body) => {
     const found = attributes(body, 12);
-    const [link, ip, hardware, flags] = [names.get(body.readInt32LE(4)), address(found.get(1)), found.get(2), body.readUInt16LE(8)];
+    const [link, ip, hardware, flags] = [
+      names.get(body.readInt32LE(4)),
+      address(found.get(1)),
+      found.get(2),
+      body.readUInt16LE(8),
+    ];
     if (!link || !ip || flags & NUD.noArp) return;
-    const state = flags & NUD.reachable ? "reachable" : flags & (NUD.delay | NUD.probe) ? "pending" : flags & (NUD.failed | NUD.incomplete) ? "failed" : "cached";
+    const state =
+      flags & NUD.reachable
+        ? "reachable"
+        : flags & (NUD.delay | NUD.probe)
+          ? "pending"
+          : flags & (NUD.failed | NUD.incomplete)
+            ? "failed"
+            : "cached";
     neighbours.push({ link, ip, state, mac: hardware?.length === 6 ? formatMac(hardware) : undefined });
   });
   return neighbours;

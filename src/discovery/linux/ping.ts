@@ -31,7 +31,8 @@ export function openPinger(type: number, onReply: (address: number) => void): Pi
     outbox.memory.set(request, outbox.dataAt(slot));
   };
   return {
-    send: (addresses) => socket.send(outbox, addresses.length, (slot, i) => fill(slot, addresses[i] as number), PER_ADDRESS),
+    send: (addresses) =>
+      socket.send(outbox, addresses.length, (slot, i) => fill(slot, addresses[i] as number), PER_ADDRESS),
     collect: async () => drain(),
     close: () => socket.close(),
   };

@@ -76,13 +76,27 @@ export class Socket {
   }
 
   /** False if the kernel refuses it. */
-  setOption(level: number, name: number, value: number | Buffer, length = typeof value === "number" ? 4 : value.length): boolean {
-    return libc.setsockopt(this.descriptor, level, name, typeof value === "number" ? Int32Array.of(value) : value, length) === 0;
+  setOption(
+    level: number,
+    name: number,
+    value: number | Buffer,
+    length = typeof value === "number" ? 4 : value.length,
+  ): boolean {
+    return (
+      libc.setsockopt(
+        this.descriptor,
+        level,
+        name,
+        typeof value === "number" ? Int32Array.of(value) : value,
+        length,
+      ) === 0
+    );
   }
 
   /** Hands each message that arrives to `onMessage`, and returns what reads at once. */
   receive(batch: Batch, onMessage: (index: number) => void): () => void {
-    if (!this.setOption(SOL_SOCKET, SO_RCVBUFFORCE, RECEIVE_BUFFER)) this.setOption(SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER);
+    if (!this.setOption(SOL_SOCKET, SO_RCVBUFFORCE, RECEIVE_BUFFER))
+      this.setOption(SOL_SOCKET, SO_RCVBUF, RECEIVE_BUFFER);
     const drain = (): void => {
       for (let reads = 0; reads < READS_A_TURN && !this.#closed; reads++) {
         const count: number = libc.recvmmsg(this.descriptor, batch.memory, batch.capacity, 0, null);
@@ -101,7 +115,12 @@ export class Socket {
    * Sends `count` messages, which `fill` writes into slots of the batch. One that fails with an error in
    * `harmless`, or finds the queue full for long, is dropped as the network might have dropped it.
    */
-  async send(batch: Batch, count: number, fill: (slot: number, index: number) => void, harmless: string[] = []): Promise<void> {
+  async send(
+    batch: Batch,
+    count: number,
+    fill: (slot: number, index: number) => void,
+    harmless: string[] = [],
+  ): Promise<void> {
     for (let done = 0, stalls = 0; done < count && !this.#closed; ) {
       const size = Math.min(batch.capacity, count - done);
       for (let slot = 0; slot < size; slot++) fill(slot, done + slot);
@@ -109,7 +128,8 @@ export class Socket {
       const error = sent < 0 ? errno() : 0;
       if (sent > 0) [done, stalls] = [done + sent, 0];
       else if (harmless.some((name) => ERRNO[name] === error)) done++;
-      else if (error !== ERRNO.EAGAIN && error !== ERRNO.ENOBUFS && error !== ERRNO.EINTR) throw systemError("send", error);
+      else if (error !== ERRNO.EAGAIN && error !== ERRNO.ENOBUFS && error !== ERRNO.EINTR)
+        throw systemError("send", error);
       else if (++stalls > (error === ERRNO.ENOBUFS ? 10 : 1500)) return;
       else await setTimeout(2);
     }

@@ -28,6 +28,10 @@ export function linuxSystem(): System {
     tracksNeighbours: true,
     openFrames: raw ? openFrames : undefined,
     openPinger: pingType === undefined ? undefined : (onReply) => openPinger(pingType, onReply),
-    advice: raw ? [] : [`no permission for raw sockets, which ${missing} need. To grant CAP_NET_RAW, run it with sudo or as the systemd unit that "lanwarden service" prints`],
+    advice: raw
+      ? []
+      : [
+          `no permission for raw sockets, which ${missing} need. To grant CAP_NET_RAW, run it with sudo or as the systemd unit that "lanwarden service" prints`,
+        ],
   };
 }

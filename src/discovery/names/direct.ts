@@ -10,7 +10,11 @@ export type DirectSource = "mdns" | "netbios";
 const PROTOCOLS = {
   // From a port other than 5353 it is a legacy query, which is answered by unicast (RFC 6762, 6.7).
   mdns: { port: MDNS_PORT, encode: encodeMdnsQuery, decode: decodeMdnsName },
-  netbios: { port: NETBIOS_PORT, encode: (_ip: string, id: number) => encodeStatusQuery(id), decode: decodeNetbiosName },
+  netbios: {
+    port: NETBIOS_PORT,
+    encode: (_ip: string, id: number) => encodeStatusQuery(id),
+    decode: decodeNetbiosName,
+  },
 };
 
 export class DirectNames {
@@ -26,7 +30,11 @@ export class DirectNames {
     const key = `${ip} ${port} ${id}`;
     this.#socket ??= createSocket("udp4")
       .on("error", () => {})
-      .on("message", (reply, from) => reply.length >= 2 && this.#open.get(`${from.address} ${from.port} ${reply.readUInt16BE()}`)?.(reply));
+      .on(
+        "message",
+        (reply, from) =>
+          reply.length >= 2 && this.#open.get(`${from.address} ${from.port} ${reply.readUInt16BE()}`)?.(reply),
+      );
     this.#socket.send(encode(ip, id), port, ip, () => {});
     return new Promise((resolve) => {
       const end = (reply?: Buffer): void => {

@@ -30,7 +30,9 @@ export class ReverseDns {
     if (this.#resolver) this.#retired.add(this.#resolver);
     const resolver = new Resolver({ timeout: TIMEOUT_MS, tries: 1 });
     const all = resolver.getServers();
-    const allowed = all.filter((server) => !exclusions.has({ ip: parseAddr(server) ?? parseAddr(server.replace(/:\d+$/, "")) ?? server }));
+    const allowed = all.filter(
+      (server) => !exclusions.has({ ip: parseAddr(server) ?? parseAddr(server.replace(/:\d+$/, "")) ?? server }),
+    );
     if (allowed.length < all.length) resolver.setServers(allowed);
     this.#resolver = allowed.length > 0 ? resolver : undefined;
     this.#loaded = performance.now();

@@ -28,15 +28,25 @@ export class NameFinder {
   }
 
   /** `reachable` says whether the host itself may be asked. */
-  async find(ip: string, reachable: boolean, settings: Settings["discovery"], exclusions: Exclusions): Promise<FoundName | undefined> {
-    const paced = async <Result>(limit: Limiter, packets: number, ask: () => Promise<Result>): Promise<Result | undefined> => {
+  async find(
+    ip: string,
+    reachable: boolean,
+    settings: Settings["discovery"],
+    exclusions: Exclusions,
+  ): Promise<FoundName | undefined> {
+    const paced = async <Result>(
+      limit: Limiter,
+      packets: number,
+      ask: () => Promise<Result>,
+    ): Promise<Result | undefined> => {
       if (limit.waiting >= MAX_WAITING) return undefined;
       return limit.run(async () => {
         if (!this.signal.aborted) await this.pacer.take(packets, this.signal);
         return this.signal.aborted ? undefined : ask();
       });
     };
-    const named = (source: NameSource, text: string | undefined): FoundName | undefined => (text ? { source, text } : undefined);
+    const named = (source: NameSource, text: string | undefined): FoundName | undefined =>
+      text ? { source, text } : undefined;
     const wait = Math.min(0.5, Math.max(0.1, settings.wait));
     const dns = settings.reverse_dns ? paced(this.#dnsLimit, 1, () => this.#dns.lookUp(ip, exclusions)) : undefined;
     const askHost = async (): Promise<FoundName | undefined> => {
@@ -44,7 +54,8 @@ export class NameFinder {
       return named("mdns", await mdns) ?? named("netbios", await netbios);
     };
     // The third packet is the kernel's own ARP request.
-    const own = reachable && settings.ask_names && !ip.includes(":") ? await paced(this.#directLimit, 3, askHost) : undefined;
+    const own =
+      reachable && settings.ask_names && !ip.includes(":") ? await paced(this.#directLimit, 3, askHost) : undefined;
     if (own?.source === "mdns") return own;
     if (!own) return named("dns", await dns);
     return new Promise((resolve) => {

@@ -7,7 +7,8 @@ const method = "dhcp";
 function readClient(frame: Frame, dhcp: Dhcp, segment: string | undefined): void {
   const { type, current, requested, relay } = dhcp;
   // A client also asks for the address that it had on another network.
-  const plausible = requested && type <= DHCP.request && (relay || frame.tagged || frame.wire.isOnLink(requested) !== false);
+  const plausible =
+    requested && type <= DHCP.request && (relay || frame.tagged || frame.wire.isOnLink(requested) !== false);
   const address = current ? { ip: current } : plausible ? { ip: requested, lease: "requested" as const } : {};
   const name = dhcp.name === undefined ? undefined : { text: dhcp.name, source: "dhcp" as const };
   // The MAC is the one in the message: the frame's may be a relay's.
@@ -20,7 +21,8 @@ export function readDhcp(frame: Frame, packet: IpPacket, dhcp: Dhcp): void {
   if (dhcp.fromClient) return readClient(frame, dhcp, segment);
   const mac = frame.source();
   const server = dhcp.server ?? packet.source;
-  if (!relay && server === packet.source && (packet.toMany || frame.wire.isOnLink(server))) frame.sight({ method, mac, ip: server });
+  if (!relay && server === packet.source && (packet.toMany || frame.wire.isOnLink(server)))
+    frame.sight({ method, mac, ip: server });
   if (!yours) return;
   if (type === DHCP.ack) frame.sight({ method, segment, mac: clientMac, ip: yours, lease: "granted", hearsay: true });
   if (type !== DHCP.offer) return;

@@ -6,7 +6,10 @@ import type { Frame } from "./context.ts";
 const method = "ndp";
 
 export function readIcmpv6(frame: Frame, { source, hopLimit, payload }: IpPacket): Malformed | undefined {
-  if (payload[0] === ICMPV6.echoReply && (source.startsWith("fe80:") || (!frame.tagged && frame.wire.isOnLink(source)))) {
+  if (
+    payload[0] === ICMPV6.echoReply &&
+    (source.startsWith("fe80:") || (!frame.tagged && frame.wire.isOnLink(source)))
+  ) {
     frame.sight({ method, mac: frame.source(), ip: source });
   }
   const ndp = decodeNdp(payload);
@@ -16,7 +19,8 @@ export function readIcmpv6(frame: Frame, { source, hopLimit, payload }: IpPacket
   const mac = ndp.mac ?? frame.source();
   // While a device checks that an address is free, its source is ::, and the address is not yet its own.
   frame.sight({ method, mac, ip: ndp.type === ICMPV6.advertisement ? ndp.target : source });
-  if (ndp.type === ICMPV6.advertisement && source !== ndp.target) frame.sight({ method, mac: frame.source(), ip: source });
+  if (ndp.type === ICMPV6.advertisement && source !== ndp.target)
+    frame.sight({ method, mac: frame.source(), ip: source });
   if (ndp.routerLifetime === undefined) return undefined;
   const { routerLifetime: lifetime, prefixes, dns } = ndp;
   const details = { router: source, mac, segment: frame.segment, lifetime, prefixes, dns };

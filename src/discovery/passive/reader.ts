@@ -16,7 +16,8 @@ const QUIET_SECONDS = 60;
 const MAX_EVENTS = 1000;
 
 /** Not "this network", loopback, a group or reserved. */
-const isUsableIpv4 = (address: number): boolean => address >= 2 ** 24 && address < 224 * 2 ** 24 && address >>> 24 !== 127;
+const isUsableIpv4 = (address: number): boolean =>
+  address >= 2 ** 24 && address < 224 * 2 ** 24 && address >>> 24 !== 127;
 
 function isUsable(ip: string): boolean {
   return ip.includes(":") ? !/^(ff..:|::)/.test(ip) : isUsableIpv4(Number.parseInt(ip, 10) * 2 ** 24);
@@ -38,14 +39,22 @@ export class FrameReader {
     if (!link) return;
     if (link instanceof Malformed) return this.#weird(link, wire.segmentOf([], undefined), undefined, time);
     if (outerTag !== 0) link.tags = [outerTag, ...link.tags];
-    const problem = link.type === ETHER_TYPES.arp ? this.#readArp(wire, link, bytes, time) : this.#readIp(wire, link, bytes, time);
-    if (problem) this.#weird(problem, wire.segmentOf(link.tags, undefined), link.sourceAt < 0 ? undefined : formatMac(bytes, link.sourceAt), time);
+    const problem =
+      link.type === ETHER_TYPES.arp ? this.#readArp(wire, link, bytes, time) : this.#readIp(wire, link, bytes, time);
+    if (problem)
+      this.#weird(
+        problem,
+        wire.segmentOf(link.tags, undefined),
+        link.sourceAt < 0 ? undefined : formatMac(bytes, link.sourceAt),
+        time,
+      );
   }
 
   /** Tells of the malformed frames that were only counted, once their minute is over or if `finally`. */
   flush(time: number, finished = false): void {
     if (!finished && Math.abs(time - this.#since) < QUIET_SECONDS) return;
-    for (const weird of this.#weirds.values()) if (weird.count > 0) this.findings.event({ name: "weird", payload: weird }, time);
+    for (const weird of this.#weirds.values())
+      if (weird.count > 0) this.findings.event({ name: "weird", payload: weird }, time);
     this.#weirds.clear();
     this.#raised.clear();
     this.#since = time;
@@ -64,7 +73,12 @@ export class FrameReader {
 
   #readIp(wire: Wire, link: LinkFrame, bytes: Buffer, time: number): Malformed | undefined {
     const { type, tags, sourceAt, payloadAt } = link;
-    const packet = type === ETHER_TYPES.ipv4 ? decodeIpv4(bytes, payloadAt) : type === ETHER_TYPES.ipv6 ? decodeIpv6(bytes, payloadAt) : undefined;
+    const packet =
+      type === ETHER_TYPES.ipv4
+        ? decodeIpv4(bytes, payloadAt)
+        : type === ETHER_TYPES.ipv6
+          ? decodeIpv6(bytes, payloadAt)
+          : undefined;
     if (!packet || packet instanceof Malformed) return packet;
     const segment = wire.segmentOf(tags, undefined);
     if (segment === undefined) return undefined;
@@ -75,8 +89,16 @@ export class FrameReader {
       source: () => (sourceAt < 0 ? undefined : formatMac(bytes, sourceAt)),
       sight: (sighting) => {
         if (!sighting.mac || !isDeviceMac(sighting.mac)) return;
-        const ip = sighting.ip && isUsable(sighting.ip) && (frame.tagged || !wire.isReserved(sighting.ip)) ? sighting.ip : undefined;
-        this.findings.sighting({ ...sighting, ip, time, segment: sighting.segment ?? wire.segmentOf(tags, ip) ?? segment });
+        const ip =
+          sighting.ip && isUsable(sighting.ip) && (frame.tagged || !wire.isReserved(sighting.ip))
+            ? sighting.ip
+            : undefined;
+        this.findings.sighting({
+          ...sighting,
+          ip,
+          time,
+          segment: sighting.segment ?? wire.segmentOf(tags, ip) ?? segment,
+        });
       },
       raise: (sender, event) => this.#raise(`${event.name} ${segment} ${sender}`, event, time),
     };

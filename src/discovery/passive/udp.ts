@@ -23,7 +23,8 @@ export function readUdp(frame: Frame, packet: IpPacket): Malformed | undefined {
     return undefined;
   }
   // A packet from another network has the router's MAC. Repeaters also pass on multicast with its source kept.
-  const onLink = ip.startsWith("fe80:") || ip.startsWith("169.254.") || (frame.tagged ? undefined : frame.wire.isOnLink(ip));
+  const onLink =
+    ip.startsWith("fe80:") || ip.startsWith("169.254.") || (frame.tagged ? undefined : frame.wire.isOnLink(ip));
   if (!(onLink ?? packet.toMany)) return undefined;
   if (uses(SSDP_PORT)) {
     const ssdp = decodeSsdp(payload);

@@ -13,7 +13,11 @@ const SENDER_AT = HEADER + 14;
 const MIN_FRAME = 60;
 
 /** With `macs`, every second pass goes to the device itself: sleeping Wi-Fi stations miss broadcasts. */
-export function arpProbe(socket: FrameSocket, link: Link, macs?: ReadonlyMap<number | string, string | undefined>): Probe {
+export function arpProbe(
+  socket: FrameSocket,
+  link: Link,
+  macs?: ReadonlyMap<number | string, string | undefined>,
+): Probe {
   const senderMac = link.mac as string;
   const request = encodeArp({ operation: ARP_REQUEST, senderMac, senderIp: 0, targetIp: 0 });
   const template = Buffer.concat([encodeEthernet(BROADCAST_MAC, senderMac, ETHER_TYPES.arp, request)], MIN_FRAME);

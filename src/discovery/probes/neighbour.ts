@@ -62,7 +62,8 @@ export class NeighbourProbe implements Probe {
     for (;;) {
       const open = (await this.#read()).filter(({ ip, mac }) => mac && this.#asked.has(ip) && !this.#confirmed.has(ip));
       for (const { ip, mac, state } of open) {
-        if (system.tracksNeighbours ? state === "reachable" : this.#cached?.get(ip) !== mac) this.#answer(ip, mac as string);
+        if (system.tracksNeighbours ? state === "reachable" : this.#cached?.get(ip) !== mac)
+          this.#answer(ip, mac as string);
       }
       if (!system.tracksNeighbours) return this.#ping(open.filter(({ ip }) => !this.#confirmed.has(ip)));
       if (!open.some(({ state }) => state === "pending") || clock.elapsed() > deadline || signal.aborted) return;
@@ -96,7 +97,9 @@ export class NeighbourProbe implements Probe {
 
   async #ping(doubtful: Neighbour[]): Promise<void> {
     const macs = new Map(doubtful.map(({ ip, mac }) => [ipv4ToNumber(ip) as number, mac as string]));
-    const pinger = this.options.system.openPinger?.((address) => this.#answer(formatIpv4(address), macs.get(address) as string));
+    const pinger = this.options.system.openPinger?.((address) =>
+      this.#answer(formatIpv4(address), macs.get(address) as string),
+    );
     await pinger?.send([...macs.keys()]);
     await pinger?.collect();
     pinger?.close();

@@ -11,7 +11,11 @@ export function zeekType({ kind, container }: Column): string {
   return container ? `${container}[${name}]` : name;
 }
 
-function atomPrinter(kind: AtomKind, escapeText: (text: string) => string, separators: string): (value: never) => string {
+function atomPrinter(
+  kind: AtomKind,
+  escapeText: (text: string) => string,
+  separators: string,
+): (value: never) => string {
   const print: Partial<Record<AtomKind, (value: never) => string>> = {
     bool: (value: boolean) => (value ? "T" : "F"),
     int: String,
@@ -31,10 +35,14 @@ export function asciiFormat(path: string, columns: readonly Column[], options: W
   const escapeText = createEscaper(options, false);
   const escapeElement = createEscaper(options, true);
   const printers = columns.map(({ kind, container }) => {
-    const print = atomPrinter(kind, container ? escapeElement : escapeText, separator + set_separator) as (value: Atom) => string;
+    const print = atomPrinter(kind, container ? escapeElement : escapeText, separator + set_separator) as (
+      value: Atom,
+    ) => string;
     if (!container) return print;
     return (elements: (Atom | undefined)[]): string =>
-      elements.length === 0 ? empty_field : elements.map((each) => (each === undefined ? unset_field : print(each))).join(set_separator);
+      elements.length === 0
+        ? empty_field
+        : elements.map((each) => (each === undefined ? unset_field : print(each))).join(set_separator);
   }) as ((cell: Cell) => string)[];
 
   const names = columns.map(({ name }) => escapeText(name)).join(separator);
@@ -45,7 +53,9 @@ export function asciiFormat(path: string, columns: readonly Column[], options: W
       if (!hasMeta) return options.tsv ? `${names}\n` : "";
       return [
         `${meta_prefix}separator ${escapeHeader(separator)}\n`,
-        ...Object.entries({ set_separator, empty_field, unset_field, path }).map(([name, value]) => meta(name, escapeHeader(value))),
+        ...Object.entries({ set_separator, empty_field, unset_field, path }).map(([name, value]) =>
+          meta(name, escapeHeader(value)),
+        ),
         meta("open", formatStamp(opened)),
         meta("fields", names),
         meta("types", columns.map(zeekType).join(separator)),

@@ -13,7 +13,9 @@ function iso8601(time: number): string {
   const micro = BigInt(fixed6(time).replace(".", ""));
   const fraction = ((micro % 1_000_000n) + 1_000_000n) % 1_000_000n;
   const date = new Date(Number((micro - fraction) / 1000n));
-  return Number.isNaN(date.getTime()) ? "null" : `"${date.toISOString().slice(0, -4)}${String(fraction).padStart(6, "0")}Z"`;
+  return Number.isNaN(date.getTime())
+    ? "null"
+    : `"${date.toISOString().slice(0, -4)}${String(fraction).padStart(6, "0")}Z"`;
 }
 
 const millis = (time: number): bigint => BigInt(fixed6(time).replace(".", "")) / 1000n;
@@ -30,7 +32,10 @@ const string = (text: string): string =>
   JSON.stringify(spellBytes(text)).replace(/[\x7f-\x9f]/g, (control) => `\\u00${control.charCodeAt(0).toString(16)}`);
 
 /** A column's cell as JSON. */
-export function jsonPrinter({ kind, container }: Column, timestamps: WriterOptions["json_timestamps"]): (cell: Cell) => string {
+export function jsonPrinter(
+  { kind, container }: Column,
+  timestamps: WriterOptions["json_timestamps"],
+): (cell: Cell) => string {
   const printers: Partial<Record<AtomKind, (value: never) => string>> = {
     bool: String,
     int: String,
@@ -53,7 +58,8 @@ export function jsonFormat(columns: readonly Column[], options: WriterOptions): 
     row(cells) {
       let line = "";
       for (const [i, print] of printers.entries()) {
-        if (cells[i] !== undefined || options.json_include_unset_fields) line += `${line && ","}${keys[i]}${print(cells[i])}`;
+        if (cells[i] !== undefined || options.json_include_unset_fields)
+          line += `${line && ","}${keys[i]}${print(cells[i])}`;
       }
       return `{${line}}\n`;
     },

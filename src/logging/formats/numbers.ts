@@ -18,6 +18,8 @@ export function fixed6(value: number): string {
 /** A double as Zeek logs it. */
 export function formatDouble(value: number): string {
   if (!Number.isFinite(value)) return Number.isNaN(value) ? "nan" : value > 0 ? "inf" : "-inf";
-  const text = fixed6(value).replace(/\.?0+$/, "").replace(/^-0$/, "0");
+  const text = fixed6(value)
+    .replace(/\.?0+$/, "")
+    .replace(/^-0$/, "0");
   return Math.abs(value - Math.round(value)) < 1e-9 ? `${text}.0` : text;
 }

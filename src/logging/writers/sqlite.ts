@@ -31,7 +31,9 @@ function binder(column: Column): (cell: Cell) => unknown {
 
 /** PATH.sqlite, with one table named PATH. Sets and vectors are JSON arrays. */
 export function sqliteWriter({ path, columns }: LogDescription): LogWriter {
-  const declarations = columns.map((column) => `${identifier(column.name)} ${(!column.container && SQL_TYPES[column.kind]) || "TEXT"}`);
+  const declarations = columns.map(
+    (column) => `${identifier(column.name)} ${(!column.container && SQL_TYPES[column.kind]) || "TEXT"}`,
+  );
   const binders = columns.map(binder);
   return {
     extension: ".sqlite",

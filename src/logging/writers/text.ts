@@ -49,7 +49,8 @@ export function textWriter(format: Format, { gzip_level: level, output_to_stdout
   if (output_to_stdout) return stdoutWriter(format);
   return {
     extension: level > 0 ? ".log.gz" : ".log",
-    append: (file, rows, opened) => appendWhole(file, level, (isNew) => (isNew ? format.header(opened) : "") + formatRows(format, rows)),
+    append: (file, rows, opened) =>
+      appendWhole(file, level, (isNew) => (isNew ? format.header(opened) : "") + formatRows(format, rows)),
     finish(file, closed) {
       const footer = format.footer(closed);
       if (footer && existsSync(file)) appendWhole(file, level, () => footer);
