@@ -26,7 +26,8 @@ export class Newcomers {
     if (device.learned && hasAddress) return this.#release(device);
     if (hasAddress && !wait.asked) {
       wait.asked = true;
-      void lookUpName(this.context, device).then(() => this.review(device));
+      // One that was there all along is not about to announce itself.
+      void lookUpName(this.context, device).then(() => (device.baseline ? this.#release(device) : this.review(device)));
     }
     const { clock } = this.context;
     const seconds = device.learned ? WAIT_FOR_ADDRESS : WAIT_FOR_NAME;

@@ -108,7 +108,8 @@ function revive(column: Column, value: unknown): Cell {
 }
 
 export function encodeValue(cells: readonly Cell[]): string {
-  return JSON.stringify(cells.map(toJson));
+  const isPlain = cells.every((cell) => typeof cell === "string" || Number.isFinite(cell));
+  return JSON.stringify(isPlain ? cells : cells.map(toJson));
 }
 
 export function decodeValue(columns: readonly Column[], line: string): Cell[] {

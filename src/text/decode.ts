@@ -4,6 +4,10 @@ import type iconv from "iconv-lite";
 
 export type Encoding = "utf-8" | "utf-16le" | "utf-16be" | "utf-32le" | "utf-32be" | "windows-1252";
 
+const converter = (): typeof iconv => createRequire(import.meta.url)("iconv-lite");
+
+export const isEncoding = (name: string): boolean => converter().encodingExists(name);
+
 /** The encoding that a file's bytes show: by byte-order mark, by the zeros of UTF-16, or by not being UTF-8. */
 export function detectEncoding(bytes: Buffer): Encoding {
   const start = bytes.toString("hex", 0, 4);
@@ -16,11 +20,8 @@ export function detectEncoding(bytes: Buffer): Encoding {
 }
 
 /** A text file as people save it, with no byte-order mark and with LF ending each line. */
-export function decodeText(bytes: Buffer, encoding = detectEncoding(bytes)): string {
+export function decodeText(bytes: Buffer, encoding: string = detectEncoding(bytes)): string {
   // Node 20's own decoder reads Windows-1252 as Latin-1, which loses quotes, dashes and the euro.
-  const text =
-    encoding === "utf-8"
-      ? bytes.toString()
-      : (createRequire(import.meta.url)("iconv-lite") as typeof iconv).decode(bytes, encoding);
-  return text.replace(/^\ufeff+/, "").replace(/\r{0,2}\n|\r/g, "\n");
+  const text = encoding === "utf-8" ? bytes.toString() : converter().decode(bytes, encoding);
+  return (text.includes("\r") ? text.replace(/\r{0,2}\n|\r/g, "\n") : text).replace(/^\ufeff+/, "");
 }

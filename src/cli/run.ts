@@ -1,0 +1,48 @@
+import { suggestNetworks } from "../discovery/overview.ts";
+import { openSystem } from "../discovery/system.ts";
+import { wallClock } from "../engine/clock.ts";
+import { Monitor } from "../engine/monitor.ts";
+import type { Console } from "../engine/outlet.ts";
+import { Site, type SiteOptions } from "../engine/site.ts";
+import { shortPath } from "../paths.ts";
+import { commandLine, monitorConsole, onStopSignal } from "./console.ts";
+import { introduce, parseReach } from "./networks.ts";
+
+interface RunOptions extends SiteOptions {
+  local?: boolean;
+  once?: boolean;
+}
+
+function greet({ discovery, site }: Monitor, console: Console): void {
+  const { home, settings } = site;
+  const { smtp, sendmail, to } = settings.mail;
+  introduce(discovery, console);
+  if (!discovery.topology.isNamed) {
+    console.say("info", "no network is named, so no packet is sent");
+    for (const line of suggestNetworks(discovery, commandLine("run"))) console.say("info", line);
+  }
+  const logs = shortPath(home.logs);
+  console.say("info", `logs are in ${logs}/current/`);
+  if (smtp || sendmail) console.say("info", `mail goes to ${to.join(", ")} through ${smtp?.host ?? sendmail}`);
+  else if (Object.keys(settings.webhooks).length === 0 || to.length > 0) {
+    console.say("info", `no mail server is set (mail.smtp in site/config.yaml), so mails are written to ${logs}/mail/`);
+  }
+}
+
+export async function run(networks: string[], options: RunOptions): Promise<void> {
+  const reach = parseReach(networks, options.local);
+  const site = new Site(options);
+  const [system, console] = await Promise.all([openSystem(), monitorConsole()]);
+  const monitor = new Monitor({ site, reach, system, clock: wallClock, console });
+  const signalled = new Promise<void>((resolve) => onStopSignal(resolve));
+  const work = async (): Promise<void> => {
+    await monitor.start();
+    greet(monitor, console);
+    await (options.once ? monitor.runOnce() : monitor.schedule.run(false));
+  };
+  try {
+    await Promise.race([work(), signalled]);
+  } finally {
+    await monitor.stop();
+  }
+}

@@ -1,0 +1,53 @@
+import { estimateSweep, suggestNetworks } from "../discovery/overview.ts";
+import { openSystem } from "../discovery/system.ts";
+import { wallClock } from "../engine/clock.ts";
+import { sayReport } from "../engine/outlet.ts";
+import { Scan } from "../engine/scan.ts";
+import { Site, type SiteOptions } from "../engine/site.ts";
+import { Failure, UsageError } from "../errors.ts";
+import { formatInterval } from "../values/interval.ts";
+import { plural } from "../values/text.ts";
+import { commandLine, plainConsole as console, onStopSignal } from "./console.ts";
+import { introduce, parseReach } from "./networks.ts";
+import { HOST_COLUMNS, printJson, printTable } from "./output.ts";
+import { showProgress } from "./progress.ts";
+
+interface ScanOptions extends SiteOptions {
+  local?: boolean;
+  json?: boolean;
+}
+
+export async function scan(given: string[], options: ScanOptions): Promise<void> {
+  const named = parseReach(given, options.local);
+  const { settings } = new Site(options);
+  // What is named is all that is swept, but it keeps the name and interface that the settings give it.
+  const networks =
+    given.length === 0 && !named.local
+      ? settings.networks
+      : named.networks.map((network) => settings.networks.find(({ cidr }) => cidr === network.cidr) ?? network);
+  let failed = false;
+  const sweep = new Scan(await openSystem(), { ...named, networks }, settings.discovery, wallClock, {
+    report: (report) => sayReport(console, report),
+    notice({ msg }) {
+      failed = true;
+      console.say("error", msg);
+    },
+  });
+  const { discovery } = sweep;
+  await discovery.refresh();
+  if (!discovery.topology.isNamed) {
+    throw new UsageError(["name a network, or give --local", ...suggestNetworks(discovery, commandLine("scan"))].join("\n"));
+  }
+  introduce(discovery, console);
+  if (discovery.scopes().length === 0) throw new Failure("there is nothing to sweep");
+
+  onStopSignal(() => discovery.stop());
+  const { packets } = estimateSweep(discovery);
+  const percent = (): number => Math.min(99, Math.floor((100 * discovery.pacer.sent) / packets));
+  const endProgress = showProgress(() => `${percent()}% swept, ${plural(sweep.found, "host")} so far`);
+  const { hosts, addresses, duration } = await sweep.run().finally(endProgress);
+  if (options.json) printJson(hosts);
+  else printTable(hosts, { ...HOST_COLUMNS, "SEEN BY": ({ method }) => method });
+  console.say("info", `${plural(hosts.length, "host")} among ${plural(addresses, "address", "addresses")} in ${formatInterval(duration)}`);
+  if (failed) process.exitCode = 1;
+}

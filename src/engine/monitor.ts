@@ -1,0 +1,231 @@
+// The monitor: it wires discovery, inventory, store, scripts, logs and delivery, starts them and stops them.
+import { join } from "node:path";
+import { createChannels } from "../delivery/channels/index.ts";
+import { Delivery } from "../delivery/delivery.ts";
+import { Discovery } from "../discovery/discovery.ts";
+import { SweepSchedule } from "../discovery/schedule.ts";
+import type { System } from "../discovery/system.ts";
+import type { Reach } from "../discovery/topology.ts";
+import { Failure } from "../errors.ts";
+import { Inventory } from "../inventory/inventory.ts";
+import { Archive } from "../logging/archive.ts";
+import { Logs } from "../logging/logs.ts";
+import { type Clock, repeat, waitAtMost } from "../protocol/clock.ts";
+import type { Diagnostics } from "../protocol/report.ts";
+import type { Results } from "../scripting/sandbox.ts";
+import { lockState } from "../store/lock.ts";
+import { Store } from "../store/store.ts";
+import { plural } from "../values/text.ts";
+import { createCommentary } from "./commentary.ts";
+import { type Console, createDiagnostics, showAndLog } from "./outlet.ts";
+import type { Plan } from "./plan.ts";
+import { Policy } from "./policy.ts";
+import { Recorder, storeChanges } from "./recorder.ts";
+import type { Site } from "./site.ts";
+
+/** Changes that come this close together are stored in one transaction. */
+const GATHER_SECONDS = 0.01;
+/** How often last sightings are stored and old records deleted. */
+const UPKEEP_SECONDS = 300;
+const FEED = 1000;
+/** How long `--once` waits for `schedule` timers, and it and a stop for mail. */
+const PATIENCE = { timers: 10, onceMail: 30, stopMail: 3 };
+
+export interface MonitorOptions {
+  site: Site;
+  /** What the command line has named. */
+  reach: Reach;
+  system: System;
+  clock: Clock;
+  console: Console;
+}
+
+export class Monitor {
+  site: Site;
+  readonly started: number;
+  readonly diagnostics: Diagnostics;
+  readonly store: Store;
+  readonly recorder: Recorder;
+  readonly policy: Policy;
+  readonly inventory: Inventory;
+  readonly discovery: Discovery;
+  readonly schedule: SweepSchedule;
+  readonly logs: Logs;
+  readonly delivery: Delivery;
+  readonly #archive: Archive;
+  readonly #unlock: () => void;
+  readonly #comment: ReturnType<typeof createCommentary>;
+  /** The last pending event that the scripts have been given. */
+  #fed = 0;
+  #cancelSave: (() => void) | undefined;
+  #stopUpkeep = (): void => {};
+  #stopping: Promise<void> | undefined;
+
+  /** It throws if another monitor has the home, or if the state cannot be used. */
+  constructor(private readonly options: MonitorOptions) {
+    const { site, system, clock, console } = options;
+    const { home, settings } = site;
+    const diagnostics = createDiagnostics(console, () => this.policy);
+    this.site = site;
+    this.started = clock.now();
+    this.diagnostics = diagnostics;
+    this.#comment = createCommentary(console);
+    this.#unlock = lockState(home.state);
+    const store = Store.forWriting(home.state);
+    this.store = store;
+    this.policy = new Policy({ clock, diagnostics, take: (results, seq) => this.#take(results, seq) });
+    this.recorder = new Recorder(store, clock, diagnostics, () => this.#feed());
+    this.#archive = new Archive(home.logs, settings.logs, clock, diagnostics);
+    this.logs = new Logs(this.#archive, settings.logs, clock, diagnostics);
+    this.delivery = new Delivery({
+      store,
+      settings,
+      channels: createChannels(settings, home),
+      clock,
+      diagnostics,
+      onSent: ({ subject }, { description }) => console.say("info", `mail      ${subject} -> ${description}`, { event: "sent", subject }),
+    });
+    const known = store.hosts.devices();
+    const inventory = new Inventory({
+      settings: settings.discovery,
+      clock,
+      diagnostics,
+      known,
+      baselined: store.hosts.baselined(),
+      onChange: () => (this.#cancelSave ??= clock.after(GATHER_SECONDS, () => this.save())),
+    });
+    this.inventory = inventory;
+    this.discovery = new Discovery({
+      system,
+      reach: site.reach(options.reach),
+      settings: settings.discovery,
+      clock,
+      diagnostics,
+      findings: { sighting: (sighting) => inventory.observe(sighting), event: (event, time) => inventory.relay(event, time) },
+      onSegment: (segment, watched) => inventory.presence.setSegment(segment, watched),
+    });
+    inventory.prober = this.discovery;
+    this.schedule = new SweepSchedule(this.discovery, inventory, diagnostics);
+    this.#recallExclusions();
+  }
+
+  /** Loads the scripts and starts listening. If it throws, `stop` must still be called. */
+  async start(): Promise<void> {
+    this.#archive.start();
+    await this.policy.start(this.#plan(this.site));
+    if (this.#stopping) return;
+    await this.discovery.refresh();
+    this.inventory.sweepStarted(this.discovery.scopes());
+    this.#upkeep();
+    this.#stopUpkeep = repeat(this.options.clock, UPKEEP_SECONDS, () => this.#upkeep());
+    this.delivery.wake();
+  }
+
+  /** Sweeps once, and waits for the scripts and the mail. */
+  async runOnce(): Promise<void> {
+    await this.schedule.run(true);
+    await this.inventory.settled();
+    this.#endDiscovery();
+    await this.policy.settled(this.options.clock.elapsed() + PATIENCE.timers);
+    await this.stop(PATIENCE.onceMail);
+  }
+
+  /** Swaps in a site's scripts and settings. If the scripts do not load, it throws and nothing has changed. */
+  async reload(site: Site): Promise<void> {
+    const { settings, home } = site;
+    await this.policy.reload(this.#plan(site), () => {
+      this.site = site;
+      this.logs.settings = this.#archive.settings = settings.logs;
+      this.inventory.configure(settings.discovery);
+      this.discovery.configure(site.reach(this.options.reach), settings.discovery);
+      this.#recallExclusions();
+      this.delivery.configure(settings, createChannels(settings, home));
+    });
+  }
+
+  /** Stores what the inventory has changed. */
+  save(): void {
+    this.#cancelSave?.();
+    this.#cancelSave = undefined;
+    const changes = this.inventory.takeChanges();
+    for (const event of changes.events) this.#comment(event);
+    this.recorder.commit(() => storeChanges(this.store, changes));
+  }
+
+  stop(mailSeconds = PATIENCE.stopMail): Promise<void> {
+    this.#stopping ??= this.#stop(mailSeconds);
+    return this.#stopping;
+  }
+
+  async #stop(mailSeconds: number): Promise<void> {
+    const { clock } = this.options;
+    this.#stopUpkeep();
+    this.#endDiscovery();
+    // What the scripts do not get to stays pending, for the next start.
+    if (this.policy.hasStarted) await waitAtMost(clock, 5, this.policy.until(() => this.policy.backlog === 0));
+    await this.policy.stop();
+    const lost = this.logs.close();
+    const stored = this.recorder.close();
+    await Promise.all([this.delivery.finish(this.policy.hasStarted ? mailSeconds : 0), this.#archive.stop()]);
+    const unsent = this.store.outbox.queued().length;
+    if (unsent > 0) this.options.console.say("warning", `${plural(unsent, "message stays", "messages stay")} queued for the next start`);
+    this.store.close();
+    this.#unlock();
+    if (lost > 0) throw new Failure(`${plural(lost, "row")} could not be logged in ${join(this.site.home.logs, "current")}`);
+    if (!stored) throw new Failure(this.recorder.trouble);
+  }
+
+  #endDiscovery(): void {
+    if (this.discovery.signal.aborted) return;
+    this.discovery.stop();
+    this.inventory.stop();
+    this.save();
+  }
+
+  #plan(site: Site): Plan {
+    const recall = () => ({ suppressions: this.store.notices.suppressions(this.options.clock.now()) });
+    return { site, entries: site.entries, live: true, recall };
+  }
+
+  /** An excluded MAC must not be asked at its known address, even before it has been heard again. */
+  #recallExclusions(): void {
+    for (const { macs, addresses } of this.inventory.registry.byId.values()) {
+      for (const mac of macs) for (const { ip } of addresses) this.discovery.exclusions.learn(ip, mac);
+    }
+  }
+
+  #feed(): void {
+    if (this.policy.backlog >= FEED || this.policy.hasStopped) return;
+    for (const { seq, event } of this.store.hosts.pendingAfter(this.#fed, FEED)) {
+      this.#fed = seq;
+      this.policy.send({ kind: "event", ...event }, event.time, seq);
+    }
+  }
+
+  /** Rows are written first: a crash between the two steps repeats a row, and loses nothing. */
+  #take(results: Results, seq: number | undefined): void {
+    const { store, delivery } = this;
+    showAndLog(results, this.options.console, this.logs);
+    const lasting = results.effects.filter(({ kind }) => kind.startsWith("notice") || kind === "suppress");
+    if (lasting.length === 0 && seq === undefined) return this.#feed();
+    this.recorder.commit(() => {
+      for (const effect of lasting) {
+        if (effect.kind === "notice") delivery.sealer.accept(effect.notice);
+        else if (effect.kind === "notice_released") delivery.sealer.release(effect.id, effect.wording);
+        else if (effect.kind === "suppress") store.notices.suppress(effect.suppression);
+      }
+      if (seq !== undefined) store.hosts.acknowledge(seq);
+      if (lasting.length > 0) queueMicrotask(() => delivery.wake());
+    });
+  }
+
+  #upkeep(): void {
+    const now = this.options.clock.now();
+    this.inventory.checkpoint();
+    this.recorder.commit(() => {
+      this.store.history.expire(now - this.site.settings.history.keep);
+      this.store.notices.expire(now);
+      this.store.outbox.expire(now);
+    });
+  }
+}

@@ -1,0 +1,58 @@
+// Runs scripts with no state and no delivery: logs go into one folder, and mails below it.
+import { join } from "node:path";
+import { fileChannel } from "../delivery/channels/files.ts";
+import { Drafts } from "../delivery/drafts.ts";
+import { causeOf, Failure } from "../errors.ts";
+import { Logs } from "../logging/logs.ts";
+import { plainShelf } from "../logging/shelf.ts";
+import type { Clock } from "../protocol/clock.ts";
+import type { Diagnostics } from "../protocol/report.ts";
+import { plural } from "../values/text.ts";
+import { type Console, createDiagnostics, showAndLog } from "./outlet.ts";
+import { Policy } from "./policy.ts";
+import type { Site } from "./site.ts";
+
+export class OfflineRun {
+  readonly policy: Policy;
+  readonly diagnostics: Diagnostics;
+  mails = 0;
+  readonly #logs: Logs;
+  readonly #drafts: Drafts;
+  #writing: Promise<unknown> = Promise.resolve();
+  #mailFailure: string | undefined;
+
+  constructor(site: Site, out: string, clock: Clock, console: Console) {
+    const { settings } = site;
+    const diagnostics = createDiagnostics(console, () => this.policy);
+    const channel = fileChannel(settings.mail, join(out, "mail"));
+    this.diagnostics = diagnostics;
+    this.#logs = new Logs(plainShelf(out), settings.logs, clock, diagnostics);
+    this.#drafts = new Drafts(settings, (message) => {
+      this.mails++;
+      this.#writing = this.#writing
+        .then(() => channel.send(message))
+        .catch((error) => (this.#mailFailure = `cannot write mail to ${channel.description}: ${causeOf(error)}`));
+    });
+    this.policy = new Policy({
+      clock,
+      diagnostics,
+      take: (results) => {
+        showAndLog(results, console, this.#logs);
+        for (const effect of results.effects) {
+          if (effect.kind === "notice") this.#drafts.accept(effect.notice);
+          else if (effect.kind === "notice_released") this.#drafts.release(effect.id, effect.wording);
+        }
+      },
+    });
+  }
+
+  /** Raises `done` and closes the logs. It throws if anything could not be written. */
+  async finish(): Promise<void> {
+    await this.policy.stop();
+    this.#drafts.finish();
+    const lost = this.#logs.close();
+    await this.#writing;
+    if (lost > 0) throw new Failure(`${plural(lost, "row")} could not be logged: ${this.#logs.trouble}`);
+    if (this.#mailFailure) throw new Failure(this.#mailFailure);
+  }
+}

@@ -1,0 +1,48 @@
+// What a realm is started with.
+import { Grants } from "../grants.ts";
+import { BUILT_IN_READERS } from "../input/readers/index.ts";
+import type { InputEnvironment } from "../input/source.ts";
+import type { Clock } from "../protocol/clock.ts";
+import type { Setup } from "../protocol/sandbox.ts";
+import type { LoadRequest } from "../scripting/wire.ts";
+import type { Site } from "./site.ts";
+
+export interface Plan {
+  site: Site;
+  /** Absolute paths, or names of shipped policies. */
+  entries: string[];
+  /** Time is the wall clock's, and inputs follow their files. */
+  live: boolean;
+  /** What scripts have stored, as it is now. Absent where nothing is stored. */
+  recall?: () => Pick<Setup, "suppressions">;
+}
+
+export function prepare(
+  { site, entries, live, recall }: Plan,
+  clock: Clock,
+  switchedOff: string[],
+  sources: Map<string, string>,
+): [LoadRequest, InputEnvironment] {
+  const { settings, grants, home } = site;
+  const setup: Setup = {
+    now: clock.now(),
+    elapsed: clock.elapsed(),
+    live,
+    notices: site.noticeSetup,
+    logWriter: settings.logs.writer,
+    switchedOff,
+    timeout: settings.sandbox.timeout,
+    ...recall?.(),
+  };
+  return [
+    { setup, entries, grants, memory: settings.sandbox.memory, sources },
+    {
+      grants: new Grants(grants),
+      settings: settings.sandbox,
+      root: home.root,
+      site: home.site,
+      readers: BUILT_IN_READERS,
+      watches: live,
+    },
+  ];
+}

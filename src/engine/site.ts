@@ -1,0 +1,63 @@
+// A home with its settings, and what follows from them for the scripts.
+import { existsSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { loadSettings } from "../config/load.ts";
+import type { Settings } from "../config/schema.ts";
+import type { Reach } from "../discovery/topology.ts";
+import type { GrantSettings } from "../grants.ts";
+import { Home } from "../paths.ts";
+import type { NoticeSetup } from "../protocol/notices.ts";
+
+export interface SiteOptions {
+  home: string;
+  /** Each as `a.b=VALUE`. */
+  set: string[];
+  bare?: boolean;
+}
+
+export class Site {
+  readonly home: Home;
+  readonly settingsFile: string;
+  readonly settings: Settings;
+
+  /** It throws if the settings are wrong. */
+  constructor(readonly options: SiteOptions) {
+    this.home = new Home(options.home);
+    this.settingsFile = this.home.siteFile("config.yaml");
+    this.settings = loadSettings(this.settingsFile, options.set);
+  }
+
+  /** The site's policy: what loads unless `--bare` is given. */
+  get entries(): string[] {
+    return this.options.bare ? [] : [this.home.siteFile("local.ts")];
+  }
+
+  /** The networks of the settings, and those that the command line adds. */
+  reach({ networks, local }: Reach): Reach {
+    const configured = this.settings.networks;
+    const added = networks.filter(({ cidr }) => !configured.some((each) => each.cidr === cidr));
+    return { local, networks: [...configured, ...added] };
+  }
+
+  get grants(): GrantSettings {
+    const { home, settings } = this;
+    const secrets = [settings.mail.smtp?.password_file, ...Object.values(settings.webhooks).map((hook) => hook.token_file)];
+    const inHome = (paths: (string | undefined)[]): string[] => paths.flatMap((path) => (path ? resolve(home.root, path) : []));
+    return {
+      allowed: [home.site, ...inHome(settings.sandbox.read)],
+      denied: [join(home.site, "config.yaml"), home.state, ...inHome(secrets)],
+    };
+  }
+
+  get noticeSetup(): NoticeSetup {
+    const { mail, webhooks, notices } = this.settings;
+    const { alarm_interval: _, ...shortcuts } = notices;
+    const page_to = mail.page_to.length > 0 ? mail.page_to : mail.to;
+    return { ...shortcuts, to: mail.to, page_to, webhooks: Object.keys(webhooks) };
+  }
+}
+
+/** A script of the command line: a file, or the name of a shipped policy. */
+export function entryOf(script: string): string {
+  return script.startsWith("lanwarden/") && !existsSync(script) ? script : resolve(script);
+}

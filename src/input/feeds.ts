@@ -1,0 +1,133 @@
+// The two ways of keeping up with a source: reading all of it again, and reading what was added.
+import { setTimeout } from "node:timers/promises";
+import type { InputProblem } from "../protocol/inputs.ts";
+import { versionOf } from "./file.ts";
+import { compare, type RowLines } from "./lines.ts";
+import { InputError, type Reader } from "./reader.ts";
+import type { Source } from "./source.ts";
+import { Tail } from "./tail.ts";
+
+/** How long a file must have rested before it is read, and before rows that it has lost are believed gone. */
+const REST_MS = { read: 100, removal: 900 };
+
+/** What a feed hands to the scripts. */
+export interface Portion {
+  lines: RowLines;
+  problems: InputProblem[];
+  /** The source has been read to its end. */
+  complete: boolean;
+}
+
+export interface Feed {
+  /** Gives what is new, or nothing if all is read. `forced` reads an unchanged file too. */
+  next(forced: boolean): Promise<Portion | undefined>;
+  close?(): Promise<void>;
+}
+
+export class WholeFeed implements Feed {
+  #version: string | undefined;
+  /** A table's last good state, and whether its text ended with a line break. */
+  #last: { lines: RowLines; terminated: boolean; rows: number } | undefined;
+
+  constructor(
+    private readonly source: Source,
+    private readonly signal: AbortSignal,
+  ) {}
+
+  async next(forced: boolean): Promise<Portion | undefined> {
+    for (;;) {
+      const version = await this.#currentVersion();
+      if (!forced && version === this.#version) return undefined;
+      const hasRested = async (ms: number): Promise<boolean> => {
+        if (!forced) await setTimeout(ms, undefined, { signal: this.signal });
+        return forced || version === (await this.#currentVersion());
+      };
+      if (!(await hasRested(REST_MS.read))) continue;
+      try {
+        const portion = await this.#read(hasRested);
+        if (!portion) continue;
+        this.#version = version;
+        return portion;
+      } catch (error) {
+        // A file that is being replaced is missing or empty for a moment, which is worth no word.
+        if (!(await hasRested(REST_MS.removal))) continue;
+        this.#version = version;
+        throw error;
+      }
+    }
+  }
+
+  async #currentVersion(): Promise<string> {
+    return this.source.isCommand ? "" : versionOf(this.source.path);
+  }
+
+  /** Nothing if the file has changed meanwhile. */
+  async #read(hasRested: (ms: number) => Promise<boolean>): Promise<Portion | undefined> {
+    const { source } = this;
+    const last = this.#last;
+    const text = await source.text();
+    const reader = source.readerFor(text);
+    if (!/\S/.test(text) && !source.isCommand && (last?.rows || !source.request.reader)) {
+      throw new InputError("it is empty; a header with no rows says that it is meant to be");
+    }
+    const { lines, lastKey, good, bad, endsBadly, problems } = await source.parse(reader, text);
+    const terminated = !reader.streams || text.endsWith("\n");
+    const difference = last && (await compare(last.lines, lines));
+    if (difference?.removed) {
+      const isTorn = !terminated && (endsBadly || (last?.terminated && good > 0 && !difference.isUnchanged(lastKey)));
+      if (isTorn) throw new InputError("it seems half-written: it has lost rows, and its last line is unfinished");
+      if (good === 0 && bad > 0) throw new InputError(`it has no usable row (${problems[0]?.message})`);
+    }
+    if (!(await hasRested(difference?.removed ? REST_MS.removal : 0))) return undefined;
+    if (source.request.key.length > 0) this.#last = { lines, terminated, rows: good };
+    return { lines: difference?.lines ?? lines, problems, complete: true };
+  }
+}
+
+export class StreamFeed implements Feed {
+  #tail: Tail | undefined;
+  /** What the start of the current file has shown. */
+  #start: { reader: Reader; preamble: string } | undefined;
+  /** Text in which no header has been found yet. */
+  #headless = "";
+  #lines = 0;
+
+  constructor(private readonly source: Source) {}
+
+  async next(): Promise<Portion | undefined> {
+    const { source } = this;
+    const { options } = source.request;
+    if (source.isCommand) throw new InputError('a command cannot be read in mode "stream"; call reload() to run it again');
+    const path = source.grantedPath();
+    this.#tail ??= new Tail(path, options);
+    for (;;) {
+      const appended = await this.#tail.next();
+      if (!appended) return undefined;
+      if (appended.fresh) [this.#start, this.#headless, this.#lines] = [undefined, "", 0];
+      const before = this.#start?.preamble ?? this.#headless;
+      const text = before + appended.text;
+      const lineOffset = this.#lines - countLines(before);
+      this.#lines += countLines(appended.text);
+      if (!this.#start) this.#headless = text.slice(0, 1 << 16);
+      const reader = this.#start?.reader ?? source.readerFor(text);
+      if (!reader.streams) throw new InputError('a file of this format cannot be read in mode "stream"; use "reread"');
+      if (appended.old && options.from_end) {
+        this.#start ??= { reader, preamble: (await source.read(reader, text)).preamble ?? "" };
+        continue;
+      }
+      const { lines, problems, preamble = "" } = await source.parse(reader, text, lineOffset);
+      this.#start ??= { reader, preamble };
+      return { lines, problems, complete: false };
+    }
+  }
+
+  async close(): Promise<void> {
+    await this.#tail?.close();
+  }
+}
+
+function countLines(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
+  return count;
+}

@@ -1,0 +1,114 @@
+// One open input: it reads when asked or when its file changes, one pass at a time.
+import { causeOf } from "../errors.ts";
+import type { InputProblem, InputRequest } from "../protocol/inputs.ts";
+import type { Message } from "../protocol/sandbox.ts";
+import { type Feed, type Portion, StreamFeed, WholeFeed } from "./feeds.ts";
+import { InputError } from "./reader.ts";
+import { type InputEnvironment, Source } from "./source.ts";
+import { watchFile } from "./watch.ts";
+
+export interface InputSink {
+  /** The messages must reach the scripts together. It resolves once more may be sent. */
+  deliver(messages: Message[], input: Input): Promise<void>;
+  problem(problem: InputProblem): void;
+  /** The input has no pass under way any more. */
+  rested(): void;
+}
+
+export class Input {
+  readonly source: Source;
+  /** Resolves when the first pass has been delivered, or has failed. */
+  readonly ready: Promise<void>;
+  /** A pass that a script asked for is under way. */
+  busy = false;
+  readonly #closed = new AbortController();
+  readonly #feed: Feed;
+  #unwatch = (): void => {};
+  #work: Promise<void> | undefined;
+  #wanted: "check" | "read" | undefined;
+  #lastFailure: string | undefined;
+  #hasRows = false;
+
+  constructor(
+    readonly request: InputRequest,
+    environment: InputEnvironment,
+    private readonly sink: InputSink,
+  ) {
+    const { signal } = this.#closed;
+    this.source = new Source(request, environment, signal);
+    this.#feed = request.mode === "stream" ? new StreamFeed(this.source) : new WholeFeed(this.source, signal);
+    this.ready = this.#want("read");
+    if (request.mode === "manual" || this.source.isCommand || !environment.watches) return;
+    void this.ready.then(() => {
+      if (!signal.aborted) this.#unwatch = watchFile(this.source.path, () => void this.#want("check"));
+    });
+  }
+
+  get isTable(): boolean {
+    return this.request.key.length > 0;
+  }
+
+  reload(): void {
+    this.#lastFailure = undefined;
+    void this.#want("read");
+  }
+
+  close(): void {
+    this.#closed.abort();
+    this.#unwatch();
+    void Promise.resolve(this.#work).then(() => this.#feed.close?.());
+  }
+
+  #want(what: "check" | "read"): Promise<void> {
+    if (this.#wanted !== "read") this.#wanted = what;
+    this.busy ||= what === "read";
+    this.#work ??= this.#catchUp();
+    return this.#work;
+  }
+
+  async #catchUp(): Promise<void> {
+    const { signal } = this.#closed;
+    while (this.#wanted && !signal.aborted) {
+      const forced = this.#wanted === "read";
+      this.#wanted = undefined;
+      try {
+        for (let portion = await this.#feed.next(forced); portion && !signal.aborted; ) {
+          await this.#deliver(portion);
+          portion = portion.complete ? undefined : await this.#feed.next(false);
+        }
+      } catch (error) {
+        if (!signal.aborted) this.#fail(error);
+      }
+    }
+    this.#work = undefined;
+    if (!this.busy) return;
+    this.busy = false;
+    this.sink.rested();
+  }
+
+  #deliver({ lines, problems, complete }: Portion): Promise<void> {
+    const { id: input, name, source } = this.request;
+    this.#lastFailure = undefined;
+    this.#hasRows = this.isTable;
+    for (const problem of problems) this.#tell(problem);
+    const { chunks } = lines;
+    const messages: Message[] = chunks.map((text, i) => ({ kind: "rows", input, text, last: i === chunks.length - 1 }));
+    messages.push({ kind: "changes", input });
+    if (complete) messages.push({ kind: "event", name: "input_done", payload: { name, source } });
+    return this.sink.deliver(messages, this);
+  }
+
+  #fail(error: unknown): void {
+    const line = error instanceof InputError && error.line ? `:${error.line}` : "";
+    const { script, line: declared } = this.request;
+    const outcome = this.#hasRows ? "; the last good table is kept" : ` (read by ${script}:${declared})`;
+    const message = `cannot be read: ${causeOf(error)}${outcome}`;
+    if (message !== this.#lastFailure) this.#tell({ level: "error", message, location: this.source.name + line });
+    this.#lastFailure = message;
+  }
+
+  #tell(problem: InputProblem): void {
+    this.sink.problem(problem);
+    void this.sink.deliver([{ kind: "input_problem", input: this.request.id, problem }], this);
+  }
+}

@@ -1,0 +1,115 @@
+// CSV, TSV and Zeek's input files, as people write them and as spreadsheets save them.
+import { Readable } from "node:stream";
+import { plural } from "../../values/text.ts";
+import { requireColumns } from "../columns.ts";
+import { InputError, inBatches, LIMITS, linesOf, type RawRow, type Reader, type ReadRequest } from "../reader.ts";
+import { findHeader, type Header, SPACES, splitSpaces } from "./header.ts";
+import { unescapeZeek } from "../../text/zeek.ts";
+
+const CHUNK = 1 << 16;
+
+type RowMaker = (fields: string[], line: number) => RawRow | undefined;
+
+function rowMaker({ names, separator }: Header, { columns }: ReadRequest, headerLine: number): RowMaker {
+  const places = requireColumns(names, columns, headerLine);
+  const needed = Math.max(0, ...places.filter((_, i) => !columns[i]?.optional)) + 1;
+  const width = names.findLastIndex(Boolean) + 1;
+  const isBlank = (field: string): boolean => field.trim() === "";
+  return (given, line) => {
+    let fields = given;
+    if (fields.length !== width) {
+      if (fields.every(isBlank)) return undefined;
+      const spaced = separator === "\t" && fields.length < width ? splitSpaces(fields.join("\t"), width) : [];
+      if (spaced.length === width && (fields.length < needed || fields.length === 1)) fields = spaced;
+      // A field too many has pushed the later ones into the wrong columns.
+      const shifted = fields.length > names.length && !fields.slice(names.length).every(isBlank);
+      if (fields.length < needed || (shifted && separator !== "\t") || (separator === SPACES && fields.length > 1)) {
+        const hint = /^[\t ]$/.test(separator) ? "; columns are separated by one tab" : "";
+        return { line, problem: `it has ${plural(fields.length, "field")} where the header has ${width}${hint}` };
+      }
+    } else if (isBlank(fields[0] as string) && fields.every(isBlank)) return undefined;
+    // Files that were joined have their header more than once.
+    if (fields[0] === names[0] && names.every((name, i) => fields[i] === name)) return undefined;
+    return { line, values: places.map((place) => fields[place]) };
+  };
+}
+
+/** In a file without Zeek's escapes, a full row whose first field starts with `#` and a digit is data: `#12,Ann`. */
+const isComment = (text: string, zeek: boolean): boolean => /^\s*#/.test(text) && (zeek || !/^#\d/.test(text));
+
+function* plainRows(text: string, header: Header, makeRow: RowMaker): Iterable<RawRow> {
+  const { separator, names, zeek } = header;
+  for (const [content, line] of linesOf(text, header.end, header.line + 1)) {
+    if (content === "" || isComment(content, zeek)) continue;
+    const row = makeRow(separator === SPACES ? splitSpaces(content, names.length) : content.split(separator), line);
+    if (row) yield row;
+  }
+}
+
+async function* quotedRows(text: string, header: Header, makeRow: RowMaker): AsyncIterable<RawRow[]> {
+  const { parse } = await import("csv-parse");
+  const bytes = Buffer.from(text.slice(header.end));
+  const chunks = Array.from({ length: Math.ceil(bytes.length / CHUNK) }, (_, i) =>
+    bytes.subarray(i * CHUNK, (i + 1) * CHUNK),
+  );
+  const parser = parse({
+    delimiter: header.separator,
+    record_delimiter: "\n",
+    relax_quotes: true,
+    relax_column_count: true,
+    ltrim: header.separator !== "\t",
+    max_record_size: LIMITS.lineLength,
+    raw: true,
+  });
+  let line = header.line + 1;
+  let batch: RawRow[] = [];
+  let failure: Error | undefined;
+  parser.on("error", (error) => (failure = error));
+  parser.on("data", ({ record, raw }: { record: string[]; raw: string }) => {
+    // Spaces after a closing quote make the parser keep the quotes.
+    const fields = record.map((field) => (field[0] === '"' ? field.replace(/^"(.*)"\s+$/s, "$1") : field));
+    const row = isComment(raw, header.zeek) ? undefined : makeRow(fields, line);
+    if (row) batch.push(row);
+    line += raw.split("\n").length - 1;
+  });
+  for await (const chunk of Readable.from(chunks)) {
+    await new Promise((resolve) => parser.write(chunk, resolve));
+    if (failure) break;
+    yield batch;
+    batch = [];
+  }
+  if (!failure) await new Promise((resolve) => parser.on("close", resolve).end());
+  if (failure) throw new InputError("a quote is opened here and never closed, or the row is longer than 1 MB", line);
+  yield batch;
+}
+
+function givenHeader({ text, options }: ReadRequest, names: string[]): Header {
+  const first = /^[^#\n].*/m.exec(text)?.[0] ?? "";
+  const guessed = ["\t", ",", ";"].find((each) => first.includes(each)) ?? (names.length > 1 ? SPACES : "\t");
+  return { names, separator: options.separator ?? guessed, zeek: false, line: 0, end: 0 };
+}
+
+export const delimitedReader: Reader = {
+  streams: true,
+  read(request) {
+    const { text, columns, options } = request;
+    const header = options.header ? givenHeader(request, options.header) : findHeader(text, columns, options);
+    const { separator, zeek, end } = header;
+    const makeRow = rowMaker(header, request, header.line);
+    const literalQuotes = separator === SPACES || (zeek && separator === "\t" && !text.slice(0, end).includes('"'));
+    const quoted = !literalQuotes && text.includes('"', end);
+    return {
+      dialect: {
+        unset: "-",
+        empty: "(empty)",
+        setSeparator: ",",
+        exact: false,
+        unescape: zeek ? unescapeZeek : undefined,
+        // Spreadsheets separate by semicolons where the comma is the decimal mark.
+        decimal: separator === ";" && /(^|;)"?-?\d+,\d+"?(;|$)/m.test(text) ? "," : undefined,
+      },
+      rows: quoted ? quotedRows(text, header, makeRow) : inBatches(plainRows(text, header, makeRow)),
+      preamble: text.slice(0, end),
+    };
+  },
+};

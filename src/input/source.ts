@@ -1,0 +1,105 @@
+// Where one input's rows come from: which file or command, read by which reader.
+import { dirname, resolve } from "node:path";
+import type { Settings } from "../config/schema.ts";
+import { existsSync } from "node:fs";
+import type { Grants } from "../grants.ts";
+import { isInside, shipped, shortPath } from "../paths.ts";
+import { runProgram } from "../programs.ts";
+import { encodeKey, encodeValue, type InputRequest } from "../protocol/inputs.ts";
+import type { Column } from "../protocol/types.ts";
+import { quote } from "../values/text.ts";
+import { BadValue } from "./cells.ts";
+import { decodeSource, readSource } from "./file.ts";
+import { RowLines } from "./lines.ts";
+import { type PassResult, runPass } from "./pass.ts";
+import { InputError, LIMITS, type Reader, type Reading } from "./reader.ts";
+import { namedReader, recognise } from "./readers/index.ts";
+
+/** What all inputs share. */
+export interface InputEnvironment {
+  grants: Grants;
+  settings: Settings["sandbox"];
+  /** The home's folder, and its site's. */
+  root: string;
+  site: string;
+  readers: Record<string, Reader>;
+  /** Whether `reread` and `stream` inputs follow their files. */
+  watches: boolean;
+  /** Text that stands in for files, by path. */
+  overrides?: Map<string, string>;
+}
+
+export interface Parsed extends PassResult {
+  lines: RowLines;
+  /** The line of the last good row's key. */
+  lastKey: string;
+  preamble: string | undefined;
+}
+
+export class Source {
+  /** For messages. */
+  readonly name: string;
+  readonly isCommand: boolean;
+  readonly #columns: Column[];
+
+  constructor(
+    readonly request: InputRequest,
+    private readonly environment: InputEnvironment,
+    private readonly signal: AbortSignal,
+  ) {
+    this.isCommand = request.reader === "command";
+    this.name = this.isCommand ? `command ${request.source}` : shortPath(this.path);
+    this.#columns = [...request.key, ...request.value];
+  }
+
+  /** A table of the shipped site gives way to the home's own of that name. */
+  get path(): string {
+    const { script, source } = this.request;
+    const beside = resolve(dirname(script), source);
+    const own = resolve(this.environment.site, source);
+    return isInside(shipped("site"), beside) && existsSync(own) ? own : beside;
+  }
+
+  /** The path, if the script may read it. Links change, so it is asked before each read. */
+  grantedPath(): string {
+    const refusal = this.environment.grants.refusal(this.path, resolve(this.request.script));
+    if (refusal) throw new InputError(refusal);
+    return this.path;
+  }
+
+  async text(): Promise<string> {
+    const { source, options } = this.request;
+    const { settings, root, overrides } = this.environment;
+    if (!this.isCommand) return overrides?.get(this.path) ?? readSource(this.grantedPath(), options);
+    const command = Object.hasOwn(settings.commands, source) && settings.commands[source];
+    if (!command) throw new InputError(`sandbox.commands has no ${quote(source)}; scripts run only what it names`);
+    const limits = { seconds: settings.command_timeout, maxBytes: LIMITS.bytes };
+    return decodeSource(await runProgram(command, { ...limits, cwd: root, signal: this.signal }), options);
+  }
+
+  readerFor(text: string): Reader {
+    const { readers } = this.environment;
+    // A command's lines are text if one column is wanted, and else a table like any file's.
+    const named = this.isCommand ? (this.#columns.length === 1 ? "raw" : undefined) : this.request.reader;
+    return namedReader(readers, named ?? recognise(readers, this.isCommand ? "" : this.path, text));
+  }
+
+  async read(reader: Reader, text: string): Promise<Reading> {
+    const path = this.isCommand ? "" : this.path;
+    return reader.read({ path, text: reader.binary ? "" : text, columns: this.#columns, options: this.request.options });
+  }
+
+  async parse(reader: Reader, text: string, lineOffset = 0): Promise<Parsed> {
+    const { key, options } = this.request;
+    const reading = await this.read(reader, text);
+    const lines = new RowLines();
+    let lastKey = "";
+    const pass = { name: this.name, columns: this.#columns, options, lineOffset, signal: this.signal };
+    const result = await runPass(reading, pass, (cells) => {
+      if (key.length === 1 && cells[0] === "" && !reading.dialect.exact) throw new BadValue(`column ${key[0]?.name} is empty`);
+      lastKey = encodeKey(key, cells);
+      lines.add(lastKey, encodeValue(cells.slice(key.length)));
+    });
+    return { ...result, lines, lastKey, preamble: reading.preamble };
+  }
+}

@@ -1,0 +1,88 @@
+// Follows a file that grows, is truncated or is rotated, and gives its new whole lines.
+import type { Stats } from "node:fs";
+import { constants } from "node:fs";
+import { type FileHandle, open, stat } from "node:fs/promises";
+import type { ReaderOptions } from "../protocol/inputs.ts";
+import { detectEncoding } from "../text/decode.ts";
+import { decodeSource, readPart, withFile } from "./file.ts";
+import { InputError, LIMITS } from "./reader.ts";
+
+const STEP = 4 << 20;
+/** The last bytes read are read again: if they differ, the file was truncated and has grown back. */
+const OVERLAP = 64;
+
+export interface Appended {
+  text: string;
+  /** It is the start of a file. */
+  fresh: boolean;
+  /** It was there before following began. */
+  old: boolean;
+}
+
+export class Tail {
+  #file: FileHandle | undefined;
+  #offset = 0;
+  #last: Buffer = Buffer.alloc(0);
+  #encoding: string | undefined;
+  /** How much the file had when it was first opened. */
+  #oldSize: number | undefined;
+  #skipping = false;
+
+  constructor(
+    private readonly path: string,
+    private readonly options: ReaderOptions,
+  ) {}
+
+  /** The next lines, or nothing if no whole one has been added. A rotated file is read to its end first. */
+  async next(): Promise<Appended | undefined> {
+    const appended = this.#file && (await this.#read(this.#file));
+    if (appended) return appended;
+    const named = await stat(this.path).catch((error) => {
+      this.#oldSize ??= 0;
+      if (!this.#file) throw error;
+    });
+    if (!named || (this.#file && (await this.#file.stat()).ino === named.ino)) return undefined;
+    await withFile(this.path, async () => {});
+    await this.close();
+    this.#file = await open(this.path, constants.O_RDONLY | constants.O_NONBLOCK);
+    this.#restart(named);
+    return this.#read(this.#file);
+  }
+
+  async close(): Promise<void> {
+    await this.#file?.close();
+    this.#file = undefined;
+  }
+
+  #restart(stats?: Stats): void {
+    this.#oldSize = this.#oldSize === undefined ? (stats?.size ?? 0) : 0;
+    this.#offset = 0;
+    this.#last = Buffer.alloc(0);
+    this.#encoding = undefined;
+    this.#skipping = false;
+  }
+
+  async #read(file: FileHandle): Promise<Appended | undefined> {
+    if (!this.#last.equals(await readPart(file, this.#offset - this.#last.length, this.#last.length))) this.#restart();
+    const fresh = this.#offset === 0;
+    const bytes = await readPart(file, this.#offset, Math.min(STEP, Math.max(0, (await file.stat()).size - this.#offset)));
+    if (fresh) this.#encoding = this.options.encoding ?? /^utf-16.*/.exec(detectEncoding(bytes))?.[0];
+    const mark = this.options.record_separator ?? "\n";
+    const ending = this.#encoding?.startsWith("utf-16") ? Buffer.from(mark, "utf16le") : Buffer.from(mark);
+    if (this.#encoding === "utf-16be") ending.swap16();
+    const oldLeft = (this.#oldSize ?? 0) - this.#offset;
+    const oldEnd = oldLeft > 0 ? bytes.subarray(0, oldLeft).lastIndexOf(ending) : -1;
+    const at = oldEnd >= 0 ? oldEnd : bytes.lastIndexOf(ending);
+    const tooLong = at < 0 && bytes.length > LIMITS.lineLength;
+    if (at < 0 && !tooLong) return undefined;
+
+    const taken = tooLong ? bytes : bytes.subarray(0, at + ending.length);
+    this.#offset += taken.length;
+    this.#last = Buffer.from(taken.subarray(-OVERLAP));
+    const wasSkipping = this.#skipping;
+    this.#skipping = tooLong;
+    if (tooLong && !wasSkipping) throw new InputError("a line longer than 1 MB, which is the limit, is skipped");
+    const kept = !wasSkipping ? taken : taken.subarray(tooLong ? taken.length : taken.indexOf(ending) + ending.length);
+    return { text: decodeSource(kept, { encoding: this.#encoding }), fresh, old: oldEnd >= 0 };
+  }
+}
