@@ -1,12 +1,13 @@
 import type { EngineEvents } from "../../src/protocol/events.ts";
 import { quote } from "../../src/values/text.ts";
 import type { NoticeEvents } from "./notice/raise.ts";
+import type { OptionEvents } from "./options.ts";
 import { textArgument } from "./runtime/arguments.ts";
 import { type HandlerOptions, Handlers } from "./runtime/priorities.ts";
 import { enqueue } from "./runtime/queue.ts";
 
 /** Every event, with its payload. Add your own by declaration merging. */
-export interface Events extends EngineEvents, NoticeEvents {}
+export interface Events extends EngineEvents, NoticeEvents, OptionEvents {}
 
 /** True while scripts load. */
 export const loading = { active: true };

@@ -5,7 +5,11 @@ import * as api from "./index.ts";
 import { sources } from "./input/source.ts";
 import { Table } from "./input/table.ts";
 import { logLoadedScripts } from "./logs/loaded-scripts.ts";
+import "./logs/services.ts";
+import "./logs/weird.ts";
+import { inspect } from "./inspect.ts";
 import { logReport } from "./logs/reporter.ts";
+import { checkNames } from "./names.ts";
 import { nesting, raise } from "./notice/raise.ts";
 import { scriptConsole } from "./print.ts";
 import { messageTime, now } from "./runtime/clock.ts";
@@ -34,7 +38,10 @@ function* receive(message: Message, index: number): Task {
       return sinks.notice(message.notice);
     case "loaded":
       loading.active = false;
+      checkNames(message.mentions);
       return logLoadedScripts(message.scripts);
+    case "inspect":
+      return inspect(message.id, message.name);
     case "rows":
       if (source) yield* source.consumer.receive(host.text(index), message.last);
       return;

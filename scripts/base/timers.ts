@@ -1,7 +1,7 @@
 import type { Progress } from "../../src/protocol/sandbox.ts";
 import type { Interval } from "../../src/values/interval.ts";
 import { intervalArgument } from "./runtime/arguments.ts";
-import { type Callee, callee, jobs } from "./runtime/calls.ts";
+import { type Callee, callee, jobs, placeAt } from "./runtime/calls.ts";
 import { advanceTo, elapsed } from "./runtime/clock.ts";
 import { type Due, Heap } from "./runtime/heap.ts";
 import { setup } from "./runtime/host.ts";
@@ -25,12 +25,12 @@ let cancelled = 0;
 
 const isLive = (timer: Timer): boolean => timer.handler !== undefined && !timer.handler.place.script.off;
 
-function add(heap: Heap<Timer>, delay: number, fn: () => unknown, period?: number): () => void {
+function add(heap: Heap<Timer>, delay: number, handler: Callee<undefined>, period?: number): () => void {
   if (heap.size >= MAX_TIMERS) throw new RangeError("a million timers are pending already");
   const timer: Timer = {
     due: elapsed() + Math.max(0, delay),
     order: order++,
-    handler: callee(fn, "a timer's action"),
+    handler,
     period,
   };
   heap.push(timer);
@@ -48,7 +48,7 @@ function add(heap: Heap<Timer>, delay: number, fn: () => unknown, period?: numbe
  * @example schedule("5min", () => print("five minutes later"));
  */
 export function schedule(delay: Interval, action: () => unknown): () => void {
-  return add(once, intervalArgument(delay, "a delay"), action);
+  return add(once, intervalArgument(delay, "a delay"), callee(action, "a timer's action"));
 }
 
 /**
@@ -58,7 +58,12 @@ export function schedule(delay: Interval, action: () => unknown): () => void {
 export function every(interval: Interval, action: () => unknown): () => void {
   const period = intervalArgument(interval, "an interval");
   if (period < 0.001) throw new RangeError(`every() needs an interval of at least 1ms, not ${interval}`);
-  return add(repeating, period, action, period);
+  return add(repeating, period, callee(action, "a timer's action"), period);
+}
+
+/** A single timer of this module's own, which does not keep `exec` running. */
+export function background(delay: number, action: () => void): () => void {
+  return add(repeating, delay, { fn: action, place: placeAt() });
 }
 
 function first(heap: Heap<Timer>): Timer | undefined {
@@ -87,7 +92,7 @@ export function* fireTimers(time: number, afterEach: () => Task): Task {
     const handler = timer.handler as Callee<undefined>;
     advanceTo(setup.live ? time : timer.due);
     if (period === undefined) {
-      once.shift();
+      (timer === once.first ? once : repeating).shift();
       timer.handler = undefined;
     } else {
       repeating.shift();

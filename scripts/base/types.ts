@@ -25,6 +25,15 @@ export class Type<Out = unknown, In = unknown, P extends Presence = Presence> {
     return new Type({ ...this.shape, fallback: convertValue(this.shape, value, "the default") });
   }
 
+  /** The value in its canonical form, or nothing if it is not of this type: `t.mac.parse("00-1A-2B-3C-4D-5E")`. */
+  parse(value: unknown): Out | undefined {
+    try {
+      return convertValue(this.shape, value, "the value") as Out;
+    } catch {
+      return undefined;
+    }
+  }
+
   /** Says what the value means. */
   doc(text: string): Type<Out, In, P> {
     return new Type({ ...this.shape, doc: text });

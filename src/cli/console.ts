@@ -17,7 +17,10 @@ function line(level: Level, message: string): string {
 }
 
 /** For commands that run briefly. */
-export const plainConsole: Console = { print, say: (level, message) => void process.stderr.write(line(level, message)) };
+export const plainConsole: Console = {
+  print,
+  say: (level, message) => void process.stderr.write(line(level, message)),
+};
 
 /** For the monitor: lines with the time on a terminal, and pino's JSON elsewhere. */
 export async function monitorConsole(): Promise<Console> {

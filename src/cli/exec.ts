@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import { wallClock } from "../engine/clock.ts";
 import { OfflineRun } from "../engine/offline.ts";
 import { entryOf, Site, type SiteOptions } from "../engine/site.ts";
-import { plainConsole, onStopSignal } from "./console.ts";
+import { onStopSignal, plainConsole } from "./console.ts";
 
 export async function exec(scripts: string[], options: SiteOptions & { out: string }): Promise<void> {
   const site = new Site(options);

@@ -11,5 +11,9 @@ export function hosts(options: SiteOptions & { json?: boolean }): void {
   store.close();
   if (options.json) return printJson(list);
   if (list.length === 0) plainConsole.say("info", `no host is known yet; ${commandLine("run")} NETWORK finds them`);
-  printTable(list, { ...HOST_COLUMNS, STATE: ({ state }) => state, "LAST SEEN": ({ last_seen }) => Object.values(localParts(last_seen)).join(" ") });
+  printTable(list, {
+    ...HOST_COLUMNS,
+    STATE: ({ state }) => state,
+    "LAST SEEN": ({ last_seen }) => Object.values(localParts(last_seen)).join(" "),
+  });
 }

@@ -22,5 +22,7 @@ try {
 }
 
 // A look-up or a connection that nobody waits for any more must not keep the process.
-await Promise.all([process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write("", resolve))));
+await Promise.all(
+  [process.stdout, process.stderr].map((stream) => new Promise((resolve) => stream.write("", resolve))),
+);
 process.exit();

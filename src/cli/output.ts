@@ -16,6 +16,9 @@ export function printTable<Item>(items: Item[], columns: Record<string, (item: I
 
 export function printJson(value: unknown): void {
   // JSON allows these controls unescaped, but a terminal would obey them.
-  const text = JSON.stringify(value, undefined, 2).replace(/[\x7f-\x9f]/g, (c) => `\\u00${c.charCodeAt(0).toString(16)}`);
+  const text = JSON.stringify(value, undefined, 2).replace(
+    /[\x7f-\x9f]/g,
+    (c) => `\\u00${c.charCodeAt(0).toString(16)}`,
+  );
   process.stdout.write(`${text}\n`);
 }

@@ -15,7 +15,8 @@ function lazily(command: Command, load: () => Promise<Action>): Command {
   });
 }
 
-const examples = (...lines: string[]): string => `\nExamples:\n${lines.map((line) => `  lanwarden ${line}`).join("\n")}`;
+const examples = (...lines: string[]): string =>
+  `\nExamples:\n${lines.map((line) => `  lanwarden ${line}`).join("\n")}`;
 
 export function createProgram(): Command {
   const { version } = JSON.parse(readFileSync(shipped("package.json"), "utf8"));

@@ -36,7 +36,9 @@ export async function scan(given: string[], options: ScanOptions): Promise<void>
   const { discovery } = sweep;
   await discovery.refresh();
   if (!discovery.topology.isNamed) {
-    throw new UsageError(["name a network, or give --local", ...suggestNetworks(discovery, commandLine("scan"))].join("\n"));
+    throw new UsageError(
+      ["name a network, or give --local", ...suggestNetworks(discovery, commandLine("scan"))].join("\n"),
+    );
   }
   introduce(discovery, console);
   if (discovery.scopes().length === 0) throw new Failure("there is nothing to sweep");
@@ -48,6 +50,9 @@ export async function scan(given: string[], options: ScanOptions): Promise<void>
   const { hosts, addresses, duration } = await sweep.run().finally(endProgress);
   if (options.json) printJson(hosts);
   else printTable(hosts, { ...HOST_COLUMNS, "SEEN BY": ({ method }) => method });
-  console.say("info", `${plural(hosts.length, "host")} among ${plural(addresses, "address", "addresses")} in ${formatInterval(duration)}`);
+  console.say(
+    "info",
+    `${plural(hosts.length, "host")} among ${plural(addresses, "address", "addresses")} in ${formatInterval(duration)}`,
+  );
   if (failed) process.exitCode = 1;
 }

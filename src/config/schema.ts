@@ -172,6 +172,9 @@ export const settingsSchema = section({
     .prefault({})
     .describe("Webhooks by name, each with the keys below."),
   notices: notices.prefault({}),
+  options: named(named(z.unknown()))
+    .prefault({})
+    .describe("Values for the options that scripts declare: by module, then by name."),
   logs: logs.prefault({}),
   sandbox: sandbox.prefault({}),
 });

@@ -130,20 +130,18 @@ export function compose(notices: NoticeRecord[], lane: Lane, prefix: string, rem
     subject: shorten(printable(`${prefix} ${title}`.trim()), 400).replaceAll("=?", "= ?"),
     text: renderText(blocks),
     html: renderHtml(blocks),
-    notices: notices
-      .slice(0, LISTED)
-      .map(({ time, note, msg, sub, host, src, dst, p, n, identifier, actions }) => ({
-        time,
-        note,
-        msg,
-        sub,
-        host,
-        src,
-        dst,
-        p,
-        n,
-        identifier,
-        actions,
-      })),
+    notices: notices.slice(0, LISTED).map(({ time, note, msg, sub, host, src, dst, p, n, identifier, actions }) => ({
+      time,
+      note,
+      msg,
+      sub,
+      host,
+      src,
+      dst,
+      p,
+      n,
+      identifier,
+      actions,
+    })),
   };
 }

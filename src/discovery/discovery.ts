@@ -1,4 +1,5 @@
 // Finds out who is on the network: it sweeps, listens and probes, and tells of all it sees as sightings.
+
 import { setMaxListeners } from "node:events";
 import type { Settings } from "../config/schema.ts";
 import { causeOf } from "../errors.ts";
@@ -17,6 +18,7 @@ import { FrameReader } from "./passive/reader.ts";
 import { sizeOf, subtract, type Target } from "./plan.ts";
 import { ipv6Of } from "./probes/link.ts";
 import { tryPort } from "./probes/tcp.ts";
+import { ProbeRequests } from "./requests.ts";
 import type { System } from "./system.ts";
 import { type Reach, Topology } from "./topology.ts";
 
@@ -41,6 +43,7 @@ export class Discovery implements Prober, Equipment {
   readonly pacer: Pacer;
   readonly clock: Clock;
   readonly askers = new Set<Asker>();
+  readonly requests = new ProbeRequests(this);
   exclusions: Exclusions;
   readonly #findings: Findings;
   readonly #diagnostics: Diagnostics;

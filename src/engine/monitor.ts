@@ -1,4 +1,5 @@
 // The monitor: it wires discovery, inventory, store, scripts, logs and delivery, starts them and stops them.
+
 import { join } from "node:path";
 import { createChannels } from "../delivery/channels/index.ts";
 import { Delivery } from "../delivery/delivery.ts";
@@ -7,6 +8,7 @@ import { SweepSchedule } from "../discovery/schedule.ts";
 import type { System } from "../discovery/system.ts";
 import type { Reach } from "../discovery/topology.ts";
 import { Failure } from "../errors.ts";
+import { forgetRandom } from "../inventory/edits.ts";
 import { Inventory } from "../inventory/inventory.ts";
 import { Archive } from "../logging/archive.ts";
 import { Logs } from "../logging/logs.ts";
@@ -21,6 +23,7 @@ import { type Console, createDiagnostics, showAndLog } from "./outlet.ts";
 import type { Plan } from "./plan.ts";
 import { Policy } from "./policy.ts";
 import { Recorder, storeChanges } from "./recorder.ts";
+import { hostServices } from "./services.ts";
 import type { Site } from "./site.ts";
 
 /** Changes that come this close together are stored in one transaction. */
@@ -73,7 +76,12 @@ export class Monitor {
     this.#unlock = lockState(home.state);
     const store = Store.forWriting(home.state);
     this.store = store;
-    this.policy = new Policy({ clock, diagnostics, take: (results, seq) => this.#take(results, seq) });
+    this.policy = new Policy({
+      clock,
+      diagnostics,
+      services: hostServices(() => this),
+      take: (results, seq) => this.#take(results, seq),
+    });
     this.recorder = new Recorder(store, clock, diagnostics, () => this.#feed());
     this.#archive = new Archive(home.logs, settings.logs, clock, diagnostics);
     this.logs = new Logs(this.#archive, settings.logs, clock, diagnostics);
@@ -83,7 +91,8 @@ export class Monitor {
       channels: createChannels(settings, home),
       clock,
       diagnostics,
-      onSent: ({ subject }, { description }) => console.say("info", `mail      ${subject} -> ${description}`, { event: "sent", subject }),
+      onSent: ({ subject }, { description }) =>
+        console.say("info", `mail      ${subject} -> ${description}`, { event: "sent", subject }),
     });
     const known = store.hosts.devices();
     const inventory = new Inventory({
@@ -101,7 +110,10 @@ export class Monitor {
       settings: settings.discovery,
       clock,
       diagnostics,
-      findings: { sighting: (sighting) => inventory.observe(sighting), event: (event, time) => inventory.relay(event, time) },
+      findings: {
+        sighting: (sighting) => inventory.observe(sighting),
+        event: (event, time) => inventory.relay(event, time),
+      },
       onSegment: (segment, watched) => inventory.presence.setSegment(segment, watched),
     });
     inventory.prober = this.discovery;
@@ -162,16 +174,26 @@ export class Monitor {
     this.#stopUpkeep();
     this.#endDiscovery();
     // What the scripts do not get to stays pending, for the next start.
-    if (this.policy.hasStarted) await waitAtMost(clock, 5, this.policy.until(() => this.policy.backlog === 0));
+    if (this.policy.hasStarted)
+      await waitAtMost(
+        clock,
+        5,
+        this.policy.until(() => this.policy.backlog === 0),
+      );
     await this.policy.stop();
     const lost = this.logs.close();
     const stored = this.recorder.close();
     await Promise.all([this.delivery.finish(this.policy.hasStarted ? mailSeconds : 0), this.#archive.stop()]);
     const unsent = this.store.outbox.queued().length;
-    if (unsent > 0) this.options.console.say("warning", `${plural(unsent, "message stays", "messages stay")} queued for the next start`);
+    if (unsent > 0)
+      this.options.console.say(
+        "warning",
+        `${plural(unsent, "message stays", "messages stay")} queued for the next start`,
+      );
     this.store.close();
     this.#unlock();
-    if (lost > 0) throw new Failure(`${plural(lost, "row")} could not be logged in ${join(this.site.home.logs, "current")}`);
+    if (lost > 0)
+      throw new Failure(`${plural(lost, "row")} could not be logged in ${join(this.site.home.logs, "current")}`);
     if (!stored) throw new Failure(this.recorder.trouble);
   }
 
@@ -183,7 +205,10 @@ export class Monitor {
   }
 
   #plan(site: Site): Plan {
-    const recall = () => ({ suppressions: this.store.notices.suppressions(this.options.clock.now()) });
+    const recall = (): ReturnType<NonNullable<Plan["recall"]>> => ({
+      suppressions: this.store.notices.suppressions(this.options.clock.now()),
+      state: this.store.scriptState.all(),
+    });
     return { site, entries: site.entries, live: true, recall };
   }
 
@@ -206,13 +231,16 @@ export class Monitor {
   #take(results: Results, seq: number | undefined): void {
     const { store, delivery } = this;
     showAndLog(results, this.options.console, this.logs);
-    const lasting = results.effects.filter(({ kind }) => kind.startsWith("notice") || kind === "suppress");
+    const lasting = results.effects.filter(
+      ({ kind }) => kind.startsWith("notice") || kind === "suppress" || kind === "state",
+    );
     if (lasting.length === 0 && seq === undefined) return this.#feed();
     this.recorder.commit(() => {
       for (const effect of lasting) {
         if (effect.kind === "notice") delivery.sealer.accept(effect.notice);
         else if (effect.kind === "notice_released") delivery.sealer.release(effect.id, effect.wording);
         else if (effect.kind === "suppress") store.notices.suppress(effect.suppression);
+        else if (effect.kind === "state") store.scriptState.put(effect.entry);
       }
       if (seq !== undefined) store.hosts.acknowledge(seq);
       if (lasting.length > 0) queueMicrotask(() => delivery.wake());
@@ -222,6 +250,7 @@ export class Monitor {
   #upkeep(): void {
     const now = this.options.clock.now();
     this.inventory.checkpoint();
+    forgetRandom(this.inventory, now - this.site.settings.history.keep_random);
     this.recorder.commit(() => {
       this.store.history.expire(now - this.site.settings.history.keep);
       this.store.notices.expire(now);

@@ -1,8 +1,10 @@
 // Runs scripts with no state and no delivery: logs go into one folder, and mails below it.
+
 import { join } from "node:path";
 import { fileChannel } from "../delivery/channels/files.ts";
 import { Drafts } from "../delivery/drafts.ts";
 import { causeOf, Failure } from "../errors.ts";
+import { Inventory } from "../inventory/inventory.ts";
 import { Logs } from "../logging/logs.ts";
 import { plainShelf } from "../logging/shelf.ts";
 import type { Clock } from "../protocol/clock.ts";
@@ -10,22 +12,32 @@ import type { Diagnostics } from "../protocol/report.ts";
 import { plural } from "../values/text.ts";
 import { type Console, createDiagnostics, showAndLog } from "./outlet.ts";
 import { Policy } from "./policy.ts";
+import { hostServices } from "./services.ts";
 import type { Site } from "./site.ts";
 
 export class OfflineRun {
   readonly policy: Policy;
   readonly diagnostics: Diagnostics;
+  readonly inventory: Inventory;
   mails = 0;
   readonly #logs: Logs;
   readonly #drafts: Drafts;
   #writing: Promise<unknown> = Promise.resolve();
   #mailFailure: string | undefined;
+  #changed = false;
 
   constructor(site: Site, out: string, clock: Clock, console: Console) {
     const { settings } = site;
     const diagnostics = createDiagnostics(console, () => this.policy);
     const channel = fileChannel(settings.mail, join(out, "mail"));
     this.diagnostics = diagnostics;
+    this.inventory = new Inventory({
+      settings: settings.discovery,
+      clock,
+      diagnostics,
+      recorded: true,
+      onChange: () => (this.#changed = true),
+    });
     this.#logs = new Logs(plainShelf(out), settings.logs, clock, diagnostics);
     this.#drafts = new Drafts(settings, (message) => {
       this.mails++;
@@ -36,6 +48,7 @@ export class OfflineRun {
     this.policy = new Policy({
       clock,
       diagnostics,
+      services: hostServices(() => this),
       take: (results) => {
         showAndLog(results, console, this.#logs);
         for (const effect of results.effects) {
@@ -46,8 +59,17 @@ export class OfflineRun {
     });
   }
 
+  /** Hands the inventory's events to the scripts. */
+  relay(): void {
+    if (!this.#changed) return;
+    this.#changed = false;
+    for (const event of this.inventory.journal.takeEvents()) this.policy.send({ kind: "event", ...event }, event.time);
+  }
+
   /** Raises `done` and closes the logs. It throws if anything could not be written. */
   async finish(): Promise<void> {
+    this.inventory.stop();
+    this.relay();
     await this.policy.stop();
     this.#drafts.finish();
     const lost = this.#logs.close();

@@ -1,7 +1,9 @@
 // What a realm is started with.
+
 import { Grants } from "../grants.ts";
 import { BUILT_IN_READERS } from "../input/readers/index.ts";
 import type { InputEnvironment } from "../input/source.ts";
+import { shipped, shortPath } from "../paths.ts";
 import type { Clock } from "../protocol/clock.ts";
 import type { Setup } from "../protocol/sandbox.ts";
 import type { LoadRequest } from "../scripting/wire.ts";
@@ -14,7 +16,7 @@ export interface Plan {
   /** Time is the wall clock's, and inputs follow their files. */
   live: boolean;
   /** What scripts have stored, as it is now. Absent where nothing is stored. */
-  recall?: () => Pick<Setup, "suppressions">;
+  recall?: () => Pick<Setup, "suppressions" | "state">;
 }
 
 export function prepare(
@@ -31,6 +33,9 @@ export function prepare(
     notices: site.noticeSetup,
     logWriter: settings.logs.writer,
     switchedOff,
+    options: settings.options,
+    wholeSite: entries.includes(home.siteFile("local.ts")),
+    policyFolder: `${shortPath(shipped("scripts", "policy"))}/`,
     timeout: settings.sandbox.timeout,
     ...recall?.(),
   };

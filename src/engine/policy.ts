@@ -2,8 +2,8 @@
 import { causeOf } from "../errors.ts";
 import type { Clock } from "../protocol/clock.ts";
 import type { Diagnostics } from "../protocol/report.ts";
-import { type Message, switchedOffNotice } from "../protocol/sandbox.ts";
-import { type Death, type Results, Sandbox } from "../scripting/sandbox.ts";
+import { type Inspection, type Message, switchedOffNotice } from "../protocol/sandbox.ts";
+import { type Death, type Results, Sandbox, type Services } from "../scripting/sandbox.ts";
 import { type Plan, prepare } from "./plan.ts";
 import { type Parcel, ScriptRun } from "./script-run.ts";
 
@@ -14,6 +14,7 @@ const MAX_DEATHS = 10;
 export interface PolicyOptions {
   clock: Clock;
   diagnostics: Diagnostics;
+  services: Services;
   /** `seq` is the last pending event that these results finish. */
   take(results: Results, seq: number | undefined): void;
 }
@@ -31,6 +32,8 @@ export class Policy {
   #waiters: (() => boolean)[] = [];
   #cancelTimer = (): void => {};
   #blameless = 0;
+  readonly #inspections = new Map<number, (result: Inspection) => void>();
+  #lastInspection = 0;
 
   /** The sandbox's thread starts now, so that it is ready by `start`. */
   constructor(private readonly options: PolicyOptions) {
@@ -65,7 +68,7 @@ export class Policy {
 
   /** Swaps the scripts between two events. If the new ones do not load, it throws and the old ones go on. */
   async reload(plan: Plan, between: () => void): Promise<void> {
-    const trial = new Sandbox();
+    const trial = new Sandbox(this.options.services);
     await trial.load(prepare(plan, this.options.clock, [], new Map())[0], () => {});
     void trial.close();
     await this.#inTurn(async () => {
@@ -84,6 +87,15 @@ export class Policy {
     this.#wake();
   }
 
+  /** The live value of an option or a table, and how the scripts are doing. */
+  inspect(name?: string): Promise<Inspection> {
+    const id = ++this.#lastInspection;
+    this.send({ kind: "inspect", id, name });
+    return new Promise<Inspection>((resolve) => this.#inspections.set(id, resolve)).finally(() =>
+      this.#inspections.delete(id),
+    );
+  }
+
   /** Resolves when the condition holds. It is asked each time that the scripts have finished a batch. */
   until(condition: () => boolean): Promise<void> {
     return new Promise((resolve) => {
@@ -96,7 +108,9 @@ export class Policy {
   settled(timersUntil = -Infinity): Promise<void> {
     return this.until(() => {
       const { nextSchedule } = this.#run.progress;
-      return this.#state === "idle" && !this.#run.isReading && (nextSchedule === undefined || nextSchedule > timersUntil);
+      return (
+        this.#state === "idle" && !this.#run.isReading && (nextSchedule === undefined || nextSchedule > timersUntil)
+      );
     });
   }
 
@@ -113,15 +127,22 @@ export class Policy {
   }
 
   #newRun(): ScriptRun {
-    const { clock, diagnostics, take } = this.options;
-    return new ScriptRun(clock, {
-      take: (results, done) => {
-        for (const effect of results.effects) if (effect.kind === "switched_off") this.switchedOff.add(effect.script);
-        take(results, done.findLast(({ seq }) => seq !== undefined)?.seq);
+    const { clock, diagnostics, take, services } = this.options;
+    return new ScriptRun(
+      clock,
+      {
+        take: (results, done) => {
+          for (const effect of results.effects) {
+            if (effect.kind === "switched_off") this.switchedOff.add(effect.script);
+            else if (effect.kind === "inspected") this.#inspections.get(effect.id)?.(effect.result);
+          }
+          take(results, done.findLast(({ seq }) => seq !== undefined)?.seq);
+        },
+        problem: diagnostics.report,
+        wake: () => this.#wake(),
       },
-      problem: diagnostics.report,
-      wake: () => this.#wake(),
-    });
+      services,
+    );
   }
 
   #inTurn(work: () => Promise<void>): Promise<void> {
@@ -154,7 +175,8 @@ export class Policy {
     this.#cancelTimer();
     const { nextTimer, busy } = this.#run.progress;
     if (busy || this.#queue.length + this.#run.waiting.length > 0) this.#wake();
-    else if (live && nextTimer !== undefined) this.#cancelTimer = clock.after(nextTimer - clock.elapsed(), () => this.#wake());
+    else if (live && nextTimer !== undefined)
+      this.#cancelTimer = clock.after(nextTimer - clock.elapsed(), () => this.#wake());
     this.#notify();
   }
 

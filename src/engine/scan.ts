@@ -38,6 +38,12 @@ export class Scan {
     await inventory.sweepEnded(result);
     this.discovery.stop();
     inventory.stop();
-    return { ...result, hosts: inventory.hosts().filter(({ ignored }) => !ignored).sort(byAddress) };
+    return {
+      ...result,
+      hosts: inventory
+        .hosts()
+        .filter(({ ignored }) => !ignored)
+        .sort(byAddress),
+    };
   }
 }

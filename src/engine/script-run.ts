@@ -1,10 +1,12 @@
 // One realm's life, with the inputs that its scripts have opened.
+
 import { Input, type InputSink } from "../input/input.ts";
 import type { InputEnvironment } from "../input/source.ts";
 import type { Clock } from "../protocol/clock.ts";
 import type { InputProblem } from "../protocol/inputs.ts";
 import type { Effect, Message, Progress, TimedMessage } from "../protocol/sandbox.ts";
-import { type Death, type Results, Sandbox } from "../scripting/sandbox.ts";
+import { findMentions } from "../scripting/mentions.ts";
+import { type Death, type Results, Sandbox, type Services } from "../scripting/sandbox.ts";
 import type { LoadRequest } from "../scripting/wire.ts";
 
 /** Messages that reach the scripts together. */
@@ -25,7 +27,7 @@ export interface RunListener {
 }
 
 export class ScriptRun implements InputSink {
-  readonly sandbox = new Sandbox();
+  readonly sandbox: Sandbox;
   readonly inputs = new Map<number, Input>();
   /** From the inputs. */
   readonly waiting: Parcel[] = [];
@@ -39,7 +41,10 @@ export class ScriptRun implements InputSink {
   constructor(
     private readonly clock: Clock,
     private readonly listener: RunListener,
-  ) {}
+    services: Services,
+  ) {
+    this.sandbox = new Sandbox(services);
+  }
 
   /** Evaluates the scripts. It throws a ScriptLoadFailure. */
   async load(request: LoadRequest, environment: InputEnvironment): Promise<void> {
@@ -52,7 +57,8 @@ export class ScriptRun implements InputSink {
     await Promise.all([...this.inputs.values()].map((input) => input.isTable && input.ready));
     const rows = this.#firstRows ?? [];
     this.#firstRows = undefined;
-    const loaded = this.#timed({ kind: "loaded", scripts: this.sandbox.scripts });
+    const { scripts, sources } = this.sandbox;
+    const loaded = this.#timed({ kind: "loaded", scripts, mentions: findMentions(sources.values()) });
     const init = this.#timed({ kind: "event", name: "init", payload: {} });
     const death = await this.run([{ messages: [loaded, ...rows, init] }]);
     // What tables tell of their first rows is part of the start.

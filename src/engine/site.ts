@@ -41,8 +41,12 @@ export class Site {
 
   get grants(): GrantSettings {
     const { home, settings } = this;
-    const secrets = [settings.mail.smtp?.password_file, ...Object.values(settings.webhooks).map((hook) => hook.token_file)];
-    const inHome = (paths: (string | undefined)[]): string[] => paths.flatMap((path) => (path ? resolve(home.root, path) : []));
+    const secrets = [
+      settings.mail.smtp?.password_file,
+      ...Object.values(settings.webhooks).map((hook) => hook.token_file),
+    ];
+    const inHome = (paths: (string | undefined)[]): string[] =>
+      paths.flatMap((path) => (path ? resolve(home.root, path) : []));
     return {
       allowed: [home.site, ...inHome(settings.sandbox.read)],
       denied: [join(home.site, "config.yaml"), home.state, ...inHome(secrets)],

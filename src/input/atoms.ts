@@ -30,7 +30,8 @@ function plainNumber(written: string, decimal: AtomOptions["decimal"], whole: bo
   if (mark === "." && !decimal && whole && text.endsWith("000")) {
     throw new Ambiguous(`the point may mark decimals or thousands: set the option decimal to "." or ","`);
   }
-  if (mark) return (decimal ? mark !== decimal : whole && mark === ",") ? text.replace(mark, "") : text.replace(",", ".");
+  if (mark)
+    return (decimal ? mark !== decimal : whole && mark === ",") ? text.replace(mark, "") : text.replace(",", ".");
   if (/^[-+]?[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(text)) return text.replaceAll(",", "");
   if (/^[-+]?[1-9]\d{0,2}(\.\d{3})+(,\d+)?$/.test(text)) return text.replaceAll(".", "").replace(",", ".");
   const pointed = text.replace(",", ".");

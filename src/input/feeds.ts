@@ -97,7 +97,8 @@ export class StreamFeed implements Feed {
   async next(): Promise<Portion | undefined> {
     const { source } = this;
     const { options } = source.request;
-    if (source.isCommand) throw new InputError('a command cannot be read in mode "stream"; call reload() to run it again');
+    if (source.isCommand)
+      throw new InputError('a command cannot be read in mode "stream"; call reload() to run it again');
     const path = source.grantedPath();
     this.#tail ??= new Tail(path, options);
     for (;;) {

@@ -53,7 +53,11 @@ export async function runPass(
         lastBad = row.line + lineOffset;
         result.endsBadly = true;
         if (++result.bad > TOLD_IN_FULL) continue;
-        result.problems.push({ level: "warning", message: `row skipped: ${error.message}`, location: `${name}:${lastBad}` });
+        result.problems.push({
+          level: "warning",
+          message: `row skipped: ${error.message}`,
+          location: `${name}:${lastBad}`,
+        });
       }
     }
     if (result.good + result.bad > LIMITS.rows) {

@@ -1,7 +1,8 @@
 // Where one input's rows come from: which file or command, read by which reader.
+
+import { existsSync } from "node:fs";
 import { dirname, resolve } from "node:path";
 import type { Settings } from "../config/schema.ts";
-import { existsSync } from "node:fs";
 import type { Grants } from "../grants.ts";
 import { isInside, shipped, shortPath } from "../paths.ts";
 import { runProgram } from "../programs.ts";
@@ -52,12 +53,13 @@ export class Source {
     this.#columns = [...request.key, ...request.value];
   }
 
-  /** A table of the shipped site gives way to the home's own of that name. */
+  /** What a shipped script reads is looked for in the home's site first. */
   get path(): string {
     const { script, source } = this.request;
     const beside = resolve(dirname(script), source);
     const own = resolve(this.environment.site, source);
-    return isInside(shipped("site"), beside) && existsSync(own) ? own : beside;
+    const isShipped = ["site", "scripts"].some((folder) => isInside(shipped(folder), resolve(script)));
+    return isShipped && (existsSync(own) || !existsSync(beside)) ? own : beside;
   }
 
   /** The path, if the script may read it. Links change, so it is asked before each read. */
@@ -86,7 +88,12 @@ export class Source {
 
   async read(reader: Reader, text: string): Promise<Reading> {
     const path = this.isCommand ? "" : this.path;
-    return reader.read({ path, text: reader.binary ? "" : text, columns: this.#columns, options: this.request.options });
+    return reader.read({
+      path,
+      text: reader.binary ? "" : text,
+      columns: this.#columns,
+      options: this.request.options,
+    });
   }
 
   async parse(reader: Reader, text: string, lineOffset = 0): Promise<Parsed> {
@@ -96,7 +103,8 @@ export class Source {
     let lastKey = "";
     const pass = { name: this.name, columns: this.#columns, options, lineOffset, signal: this.signal };
     const result = await runPass(reading, pass, (cells) => {
-      if (key.length === 1 && cells[0] === "" && !reading.dialect.exact) throw new BadValue(`column ${key[0]?.name} is empty`);
+      if (key.length === 1 && cells[0] === "" && !reading.dialect.exact)
+        throw new BadValue(`column ${key[0]?.name} is empty`);
       lastKey = encodeKey(key, cells);
       lines.add(lastKey, encodeValue(cells.slice(key.length)));
     });

@@ -65,7 +65,11 @@ export class Tail {
   async #read(file: FileHandle): Promise<Appended | undefined> {
     if (!this.#last.equals(await readPart(file, this.#offset - this.#last.length, this.#last.length))) this.#restart();
     const fresh = this.#offset === 0;
-    const bytes = await readPart(file, this.#offset, Math.min(STEP, Math.max(0, (await file.stat()).size - this.#offset)));
+    const bytes = await readPart(
+      file,
+      this.#offset,
+      Math.min(STEP, Math.max(0, (await file.stat()).size - this.#offset)),
+    );
     if (fresh) this.#encoding = this.options.encoding ?? /^utf-16.*/.exec(detectEncoding(bytes))?.[0];
     const mark = this.options.record_separator ?? "\n";
     const ending = this.#encoding?.startsWith("utf-16") ? Buffer.from(mark, "utf16le") : Buffer.from(mark);

@@ -65,6 +65,12 @@ export class Journal {
     this.onChange();
   }
 
+  /** For a run that stores nothing. */
+  takeEvents(): TimedEvent[] {
+    this.#dirty.clear();
+    return this.take().events;
+  }
+
   take(): Changes {
     const changes = { ...this.#rest, devices: [...this.#dirty].map(toRecord) };
     this.#dirty.clear();

@@ -8,6 +8,7 @@ export const placeKey = ({ segment, ip }: Place): string => `${ip} ${segment}`;
 export class Registry {
   readonly byId = new Map<string, Device>();
   readonly byMac = new Map<string, Device>();
+  readonly #segments = new Set<string>();
   readonly #places = new Map<string, Address["place"]>();
 
   /** `heard` is when its silence starts. */
@@ -38,6 +39,11 @@ export class Registry {
     return place?.holder.addresses.some((address) => address.place === place) ? place.holder : undefined;
   }
 
+  /** The same on every segment. */
+  holdersOf(ip: string): Device[] {
+    return [...this.#segments].flatMap((segment) => this.holder({ segment, ip }) ?? []);
+  }
+
   /** Gives a device an address. It becomes the holder only of a place that had none. */
   bind(device: Device, record: AddressRecord, heard: number): Address {
     const key = placeKey(record);
@@ -45,6 +51,7 @@ export class Registry {
     if (!this.holder(record)) place.holder = device;
     place.users++;
     this.#places.set(key, place);
+    this.#segments.add(record.segment);
     const address = { ...record, heard, place };
     device.addresses.push(address);
     return address;

@@ -36,3 +36,21 @@ export interface DeviceRecord {
   priority?: number;
   down_after?: number;
 }
+
+/** A change by hand. What is absent stays; `false`, 0 and an empty label take a setting back. */
+export type HostEdit = Pick<DeviceRecord, "label" | "approved" | "ignored" | "priority" | "down_after">;
+
+/** What an inventory file says of one device. It has a MAC, an address or both. */
+export interface ImportedHost
+  extends Partial<
+    Pick<
+      DeviceRecord,
+      "id" | "segment" | "first_seen" | "last_seen" | "baseline" | "vendor_class" | "product" | "services"
+    >
+  > {
+  macs: string[];
+  ips: string[];
+  /** A name that the device gave itself, as opposed to the label in `edit`. */
+  name?: string;
+  edit: HostEdit;
+}

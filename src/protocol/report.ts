@@ -8,9 +8,23 @@ export interface Report {
   location?: string;
 }
 
+/** The notes that lanwarden raises about itself. */
+export const HEALTH_NOTES = {
+  "Monitor::Network_Lost": "An interface or a route is gone; its hosts are `unknown`.",
+  "Monitor::Network_Back": "It is there again.",
+  "Monitor::Sweep_Failed": "Probes could not be sent.",
+  "Monitor::Too_Many_Hosts": "The inventory has reached `discovery.max_hosts`.",
+  "Monitor::Script_Disabled": "A script hung or broke the sandbox, and is switched off.",
+  "Monitor::Log_Failed": "A log cannot be written.",
+  "Monitor::Rotation_Failed": "A log cannot be archived.",
+  "Monitor::Postprocess_Failed": "`logs.postprocess` failed.",
+  "Monitor::Store_Failed": "The state cannot be written.",
+  "Monitor::Delivery_Failed": "A message was given up.",
+};
+
 /** A notice about lanwarden's own health. */
 export interface HealthNotice {
-  note: `Monitor::${string}`;
+  note: keyof typeof HEALTH_NOTES;
   msg: string;
   sub?: string;
   /** For what may repeat: it is then suppressed like any notice. */

@@ -13,7 +13,9 @@ export type Message =
   | { kind: "report"; report: Report }
   | { kind: "notice"; notice: HealthNotice }
   /** The files that were loaded, in order, each with its depth among the imports. */
-  | { kind: "loaded"; scripts: [file: string, depth: number][] }
+  | { kind: "loaded"; scripts: [file: string, depth: number][]; mentions: Mentions }
+  /** Asks for an `inspected` effect: about the value of this name, or without one about the scripts. */
+  | { kind: "inspect"; id: number; name?: string }
   /** Part of one pass over an input. `text` crosses apart from the batch, so that it is not escaped twice. */
   | { kind: "rows"; input: number; text: string; last: boolean }
   /** Lets an input tell its script of the passes that have arrived. */
@@ -34,7 +36,50 @@ export type Effect =
   | { kind: "notice"; notice: NoticeRecord }
   | { kind: "notice_released"; id: string; wording: Wording }
   | { kind: "suppress"; suppression: Suppression }
-  | { kind: "switched_off"; script: string };
+  | { kind: "switched_off"; script: string }
+  | { kind: "state"; entry: StateEntry }
+  | { kind: "metric"; metric: MetricValues }
+  | { kind: "inspected"; id: number; result: Inspection };
+
+/** The names that the scripts' text shows them to emit and to raise, against which others are checked. */
+export interface Mentions {
+  events: string[];
+  notes: string[];
+}
+
+/** One entry of a persistent table. `key` and `value` are JSON; without a value it is removed. */
+export interface StateEntry {
+  name: string;
+  key: string;
+  value?: string;
+  touched: number;
+}
+
+/** A script's metric, with a value for each combination of labels. */
+export interface MetricValues {
+  name: string;
+  type: "counter" | "gauge";
+  help: string;
+  values: [labels: Record<string, string>, value: number][];
+}
+
+export interface ScriptFigures {
+  file: string;
+  off: boolean;
+  calls: number;
+  milliseconds: number;
+  errors: number;
+}
+
+export interface Inspection {
+  /** Every name that has a value. */
+  names: string[];
+  /** JSON. Of a table, its first entries. */
+  value?: string;
+  /** How many entries a table has. */
+  size?: number;
+  scripts: ScriptFigures[];
+}
 
 export interface Moment {
   now: number;
@@ -50,6 +95,14 @@ export interface Setup extends Moment {
   logWriter: string;
   /** Suppressions that are in force. Absent when there is no store, and so no use in telling of new ones. */
   suppressions?: Suppression[];
+  /** The entries of persistent tables. Absent when there is no store. */
+  state?: StateEntry[];
+  /** What the settings give scripts' options, by module and name. */
+  options: Record<string, Record<string, unknown>>;
+  /** The site's own policy is loading, so names in the settings that no script knows are mistakes. */
+  wholeSite: boolean;
+  /** What the names of the shipped policies start with. */
+  policyFolder: string;
   /** Scripts whose handlers must not run. */
   switchedOff: string[];
   /** Seconds that one handler call may take. */
@@ -92,6 +145,8 @@ export interface HostCalls {
   mark: string;
   /** Gives a function's place its id. */
   place(file: string, line: number): number;
+  /** Calls the engine, and waits. The arguments are a JSON list, and the answer is JSON of `{ value }` or `{ error }`. */
+  ask(name: string, args: string): string;
   /** The `text` of a message of the current batch. */
   text(index: number): string;
   /**
@@ -116,12 +171,12 @@ export interface SourceLine {
   line: number;
 }
 
-/** The first frame of a QuickJS stack trace that lies in a script. */
-export function scriptFrame(stack: string): SourceLine | undefined {
+/** The first frame of a QuickJS stack trace that lies in a script, other than those whose names start with `skip`. */
+export function scriptFrame(stack: string, skip?: string): SourceLine | undefined {
   for (const frame of stack.split("\n", 200)) {
     const [, called, bare] = /^ +at (?:.*? \((.+):\d+:\d+\)|(.+):\d+:\d+)$/.exec(frame) ?? [];
     const file = called ?? bare;
-    if (file && file !== BASE_MODULE && file !== "<input>") {
+    if (file && file !== BASE_MODULE && file !== "<input>" && !(skip && file.startsWith(skip))) {
       return { file, line: Number(/:(\d+):\d+\)?$/.exec(frame)?.[1]) };
     }
   }

@@ -31,6 +31,7 @@ export class GuestError extends Error {
 export interface RealmHooks {
   text(index: number): string;
   output(output: Output): void;
+  ask(name: string, args: string): string;
 }
 
 export class Realm {
@@ -136,6 +137,14 @@ export class Realm {
     offer(
       "text",
       vm.newFunction("text", (index) => vm.newString(hooks.text(vm.getNumber(index)))),
+    );
+    offer(
+      "ask",
+      vm.newFunction("ask", (name, args) => {
+        const answer = hooks.ask(vm.getString(name), vm.getString(args));
+        this.watchdog.excuse();
+        return vm.newString(answer);
+      }),
     );
     offer(
       "output",

@@ -1,10 +1,10 @@
 // One realm as the engine sees it: load it, then hand it batches until it is closed or dies.
-import { Failure } from "../errors.ts";
+import { causeOf, Failure } from "../errors.ts";
 import type { RowBatch } from "../protocol/logs.ts";
 import type { Effect, Moment, Progress, SourceLine, TimedMessage } from "../protocol/sandbox.ts";
-import { printable } from "../values/text.ts";
+import { printable, quote } from "../values/text.ts";
 import { Thread } from "./thread.ts";
-import type { LoadProblem, LoadRequest, Output } from "./wire.ts";
+import type { FromWorker, LoadProblem, LoadRequest, Output } from "./wire.ts";
 
 /** What scripts did. The targets of the rows are among these effects or earlier ones. */
 export interface Results {
@@ -33,17 +33,22 @@ function unpack(outputs: Output[], progress: Progress | undefined): Results {
   };
 }
 
+/** What scripts may call in the engine, by name. Arguments and results are plain data. */
+export type Services = Record<string, (...args: never[]) => unknown>;
+
 export class Sandbox {
   readonly #thread = new Thread();
   /** The files that were loaded, in order, each with its depth among the imports. */
   scripts: [file: string, depth: number][] = [];
   sources = new Map<string, string>();
 
+  constructor(public services: Services = {}) {}
+
   /** Evaluates the scripts. It throws a ScriptLoadFailure, after which the sandbox is closed. */
   async load(request: LoadRequest, take: (results: Results) => void): Promise<void> {
     this.#thread.send({ kind: "load", ...request });
     for (;;) {
-      const reply = await this.#thread.receive();
+      const reply = await this.#receive();
       if (reply.kind === "output") take(unpack(reply.outputs, reply.progress));
       else if (reply.kind === "loaded") {
         ({ scripts: this.scripts, sources: this.sources } = reply);
@@ -59,7 +64,7 @@ export class Sandbox {
   async run(messages: TimedMessage[], moment: Moment, take: (results: Results) => void): Promise<Death | undefined> {
     this.#thread.send({ kind: "batch", messages, ...moment });
     for (;;) {
-      const reply = await this.#thread.receive();
+      const reply = await this.#receive();
       if (reply.kind === "died") return reply;
       if (reply.kind !== "output") continue;
       take(unpack(reply.outputs, reply.progress));
@@ -69,5 +74,22 @@ export class Sandbox {
 
   close(): Promise<void> {
     return this.#thread.end();
+  }
+
+  async #receive(): Promise<Exclude<FromWorker, { kind: "ask" }>> {
+    for (;;) {
+      const reply = await this.#thread.receive();
+      if (reply.kind !== "ask") return reply;
+      this.#thread.answer(await this.#serve(reply.name, reply.args));
+    }
+  }
+
+  async #serve(name: string, args: string): Promise<string> {
+    try {
+      if (!Object.hasOwn(this.services, name)) throw new Error(`there is no function ${quote(name)}`);
+      return JSON.stringify({ value: await this.services[name]?.(...(JSON.parse(args) as never[])) });
+    } catch (error) {
+      return JSON.stringify({ error: causeOf(error) });
+    }
   }
 }

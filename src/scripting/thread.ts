@@ -1,13 +1,17 @@
 // The main thread's end of one worker.
-import { Worker } from "node:worker_threads";
+import { MessageChannel, Worker } from "node:worker_threads";
 import { causeOf } from "../errors.ts";
 import { shipped } from "../paths.ts";
-import type { FromWorker, ToWorker } from "./wire.ts";
+import type { AnswerLine, FromWorker, ToWorker } from "./wire.ts";
 
 export class Thread {
+  readonly #answers = new MessageChannel();
+  readonly #bell = new Int32Array(new SharedArrayBuffer(4));
   readonly #worker = new Worker(shipped("dist", "worker.js"), {
     // Scripts cannot reach the environment; this keeps secrets out of their thread as well.
     env: { TZ: process.env.TZ },
+    workerData: { port: this.#answers.port2, bell: this.#bell } satisfies AnswerLine,
+    transferList: [this.#answers.port2],
     resourceLimits: { stackSizeMb: 16, maxYoungGenerationSizeMb: 8 },
   });
   readonly #inbox: FromWorker[] = [];
@@ -25,6 +29,12 @@ export class Thread {
 
   send(message: ToWorker): void {
     this.#worker.postMessage(message);
+  }
+
+  answer(json: string): void {
+    this.#answers.port1.postMessage(json);
+    Atomics.store(this.#bell, 0, 1);
+    Atomics.notify(this.#bell, 0);
   }
 
   async receive(): Promise<FromWorker> {

@@ -1,4 +1,5 @@
 // What the main thread and the sandbox's worker say to each other.
+import type { MessagePort } from "node:worker_threads";
 import type { GrantSettings } from "../grants.ts";
 import type { RowBatch } from "../protocol/logs.ts";
 import type { Moment, Progress, Setup, SourceLine, TimedMessage } from "../protocol/sandbox.ts";
@@ -23,6 +24,12 @@ export interface Output {
   rows: RowBatch;
 }
 
+/** How a blocked worker gets an answer: it is posted to the port, and then the first word of `bell` is set. */
+export interface AnswerLine {
+  port: MessagePort;
+  bell: Int32Array;
+}
+
 export interface LoadProblem {
   file: string;
   line?: number;
@@ -32,6 +39,8 @@ export interface LoadProblem {
 export type FromWorker =
   | { kind: "loaded"; scripts: [file: string, depth: number][]; sources: Map<string, string> }
   | { kind: "load_failed"; problem: LoadProblem }
+  /** The worker is blocked until the answer is on its line. */
+  | { kind: "ask"; name: string; args: string }
   /** Without `progress` it comes from the middle of a message that has written much. */
   | { kind: "output"; outputs: Output[]; progress?: Progress; finished?: boolean }
   /** The realm is unusable. `cause` completes "It ...", where the culprit is known. */

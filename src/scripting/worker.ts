@@ -1,6 +1,6 @@
 // The sandbox's thread. It holds a message's effects back until that message is finished, so that
 // after a realm's death the message can be handled again without anything happening twice.
-import { type MessagePort, parentPort } from "node:worker_threads";
+import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import { causeOf } from "../errors.ts";
 import type { Moment, Progress, StepResult, TimedMessage } from "../protocol/sandbox.ts";
 import { formatSize } from "../values/size.ts";
@@ -8,7 +8,7 @@ import { loadScripts } from "./load.ts";
 import { Modules } from "./modules.ts";
 import { Realm } from "./realm.ts";
 import { Hang } from "./watchdog.ts";
-import type { FromWorker, LoadRequest, Output, ToWorker } from "./wire.ts";
+import type { AnswerLine, FromWorker, LoadRequest, Output, ToWorker } from "./wire.ts";
 
 const SLICE_MS = 50;
 /** A message that has produced more than this is not held back any longer. */
@@ -48,9 +48,17 @@ function flush(finished: boolean): void {
   release(JSON.parse(progress), finished);
 }
 
+function ask(name: string, args: string): string {
+  const { port: answers, bell }: AnswerLine = workerData;
+  Atomics.store(bell, 0, 0);
+  post({ kind: "ask", name, args });
+  Atomics.wait(bell, 0, 0);
+  return receiveMessageOnPort(answers)?.message;
+}
+
 async function load(request: LoadRequest): Promise<void> {
   memory = request.memory;
-  realm = await Realm.create(memory, request.setup, { text: (index) => texts[index] ?? "", output: hold });
+  realm = await Realm.create(memory, request.setup, { text: (index) => texts[index] ?? "", output: hold, ask });
   const modules = new Modules(request.grants, request.sources);
   const problem = loadScripts(realm, modules, request.entries);
   if (problem) return post({ kind: "load_failed", problem });

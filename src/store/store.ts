@@ -5,6 +5,7 @@ import { HistoryStore } from "./history.ts";
 import { HostStore } from "./hosts.ts";
 import { NoticeStore } from "./notices.ts";
 import { OutboxStore } from "./outbox.ts";
+import { ScriptStateStore } from "./script-state.ts";
 import { Sql } from "./sql.ts";
 
 export const STATE_FILE = "lanwarden.db";
@@ -15,6 +16,7 @@ export class Store {
   readonly history: HistoryStore;
   readonly notices: NoticeStore;
   readonly outbox: OutboxStore;
+  readonly scriptState: ScriptStateStore;
   readonly #sql: Sql;
 
   /** The caller must hold the state's lock. */
@@ -32,6 +34,7 @@ export class Store {
     this.history = new HistoryStore(this.#sql);
     this.notices = new NoticeStore(this.#sql);
     this.outbox = new OutboxStore(this.#sql);
+    this.scriptState = new ScriptStateStore(this.#sql);
   }
 
   transaction<Result>(work: () => Result): Result {

@@ -1,4 +1,5 @@
 import { openEvents } from "./events.ts";
+import { openOptions } from "./options.ts";
 import { openTable } from "./table.ts";
 
 /** The input framework. */
@@ -13,4 +14,9 @@ export const Input = {
    * @example Input.events({ source: "badges.tsv", mode: "stream", fields: { who: t.string }, onRow: ({ who }) => print(who) });
    */
   events: openEvents,
+  /**
+   * Sets options from a file of `Module::name value` lines, and again whenever it changes.
+   * @example Input.options({ source: "site.cfg" });
+   */
+  options: openOptions,
 };

@@ -1,10 +1,13 @@
 // What tables and event inputs share: the request to the reader, and the messages that come back.
+
 import type { InputMode, InputProblem, ReaderOptions } from "../../../src/protocol/inputs.ts";
 import { READER_OPTIONS } from "../../../src/protocol/inputs.ts";
+import { scriptFrame } from "../../../src/protocol/sandbox.ts";
 import type { Column } from "../../../src/protocol/types.ts";
 import { quote } from "../../../src/values/text.ts";
 import { checkOptions, choiceArgument, textArgument } from "../runtime/arguments.ts";
 import { type Callee, callee, type Place, placeAt } from "../runtime/calls.ts";
+import { setup } from "../runtime/host.ts";
 import { effect } from "../runtime/output.ts";
 import { caller } from "../runtime/reports.ts";
 import type { Task } from "../runtime/tasks.ts";
@@ -73,7 +76,8 @@ export class Source implements InputHandle {
     this.onError = onError && callee(onError, "onError");
     if (this.place.script.off) return;
     sources.set(this.#id, this);
-    const { file: script, line } = this.place;
+    // A shipped policy reads files for the script that called it.
+    const { file: script, line } = scriptFrame(new Error().stack ?? "", setup.policyFolder) ?? this.place;
     const copied = JSON.parse(JSON.stringify(options));
     effect({
       kind: "input_open",

@@ -1,3 +1,4 @@
+import { exposeTable } from "../inspect.ts";
 import { checkOptions } from "../runtime/arguments.ts";
 import { callee } from "../runtime/calls.ts";
 import { type Fields, type Row, type RowInput, recordShape } from "../types.ts";
@@ -124,5 +125,5 @@ export function openTable<K extends Fields, V extends Fields | undefined = undef
   );
   const source = new Source(options, layout.keyColumns, layout.valueColumns, rows);
   rows.place = source.place;
-  return new Table(layout, rows, source);
+  return exposeTable(source.name, new Table(layout, rows, source));
 }

@@ -6,6 +6,7 @@ import {
   HOOKS,
   OVERDUE,
   PLACE,
+  type ScriptFigures,
   type SourceLine,
   scriptFrame,
   switchedOffNotice,
@@ -16,19 +17,11 @@ import { host, setup, status } from "./host.ts";
 import { effect } from "./output.ts";
 import { caller, report, sinks } from "./reports.ts";
 
-export interface Script {
-  file: string;
-  off: boolean;
-  calls: number;
-  milliseconds: number;
-  errors: number;
-}
-
 /** A line of a script that functions are written at. */
 export interface Place extends SourceLine {
   /** 0 within this module, which is trusted. */
   id: number;
-  script: Script;
+  script: ScriptFigures;
   calls: number;
 }
 
@@ -40,7 +33,7 @@ export interface Callee<Argument = never> {
 /** What a call gives when the function threw or is switched off. */
 export const FAILED = Symbol("failed");
 
-export const scripts = new Map<string, Script>();
+export const scripts = new Map<string, ScriptFigures>();
 const places = new Map<string, Place>();
 const placesById: Place[] = [];
 

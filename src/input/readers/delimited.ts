@@ -1,10 +1,10 @@
 // CSV, TSV and Zeek's input files, as people write them and as spreadsheets save them.
 import { Readable } from "node:stream";
+import { unescapeZeek } from "../../text/zeek.ts";
 import { plural } from "../../values/text.ts";
 import { requireColumns } from "../columns.ts";
 import { InputError, inBatches, LIMITS, linesOf, type RawRow, type Reader, type ReadRequest } from "../reader.ts";
 import { findHeader, type Header, SPACES, splitSpaces } from "./header.ts";
-import { unescapeZeek } from "../../text/zeek.ts";
 
 const CHUNK = 1 << 16;
 

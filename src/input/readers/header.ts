@@ -32,7 +32,14 @@ function splitNames(line: string, separator: string): string[][] {
     separator === SPACES
       ? [trimmed.split(/[ \t]+/, MAX_COLUMNS), trimmed.split(/\t| {2,}/, MAX_COLUMNS).filter(Boolean)]
       : [line.split(new RegExp(`("[^"]*")|${separator.replace(/\W/g, "\\$&")}`), 2 * MAX_COLUMNS)].map(joinQuoted);
-  return ways.map((names) => names.map((name) => name.trim().replace(/^"(.*)"$/, "$1").trim()));
+  return ways.map((names) =>
+    names.map((name) =>
+      name
+        .trim()
+        .replace(/^"(.*)"$/, "$1")
+        .trim(),
+    ),
+  );
 }
 
 /** Takes what `split` gives for a pattern whose one group is quoted text. */

@@ -32,7 +32,9 @@ export function namedReader(readers: Record<string, Reader>, name: string): Read
   if (Object.hasOwn(readers, name)) return readers[name] as Reader;
   const names = [...Object.keys(readers), "command"];
   const meant = nearest(name, names);
-  throw new InputError(`unknown reader ${quote(name)}; ${meant ? `did you mean ${meant}?` : `there are ${names.join(", ")}`}`);
+  throw new InputError(
+    `unknown reader ${quote(name)}; ${meant ? `did you mean ${meant}?` : `there are ${names.join(", ")}`}`,
+  );
 }
 
 /** The name of the reader for a file. What none recognises is read as CSV or TSV. */

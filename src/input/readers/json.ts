@@ -10,7 +10,9 @@ const MAX_YAML = 8 << 20;
 /** Whole numbers that a double would round stay text. */
 function parseJson(text: string): unknown {
   if (!/\d{16}/.test(text)) return JSON.parse(text);
-  return JSON.parse(text.replace(/"(?:[^"\\]+|\\.)*"|(?<![\d.eE+-])(-?\d{16,20})(?![\d.eE])/g, (all, big) => (big ? `"${big}"` : all)));
+  return JSON.parse(
+    text.replace(/"(?:[^"\\]+|\\.)*"|(?<![\d.eE+-])(-?\d{16,20})(?![\d.eE])/g, (all, big) => (big ? `"${big}"` : all)),
+  );
 }
 
 /** A list, or the one list that an object such as `{ "hosts": [...] }` holds. */
@@ -67,7 +69,13 @@ export const yamlReader: Reader = {
     const { isNode, isSeq, LineCounter, parseDocument } = await import("yaml");
     const lineCounter = new LineCounter();
     // Without a schema 001122334455 keeps its zeros, and "no" is text wherever text is wanted.
-    const options = { lineCounter, schema: "failsafe", customTags: ["null" as const], merge: true, prettyErrors: false };
+    const options = {
+      lineCounter,
+      schema: "failsafe",
+      customTags: ["null" as const],
+      merge: true,
+      prettyErrors: false,
+    };
     const document = parseDocument(text, { ...options, logLevel: "error" });
     const lineAt = (offset = 0): number => lineCounter.linePos(offset).line;
     const [error] = document.errors;
@@ -77,8 +85,14 @@ export const yamlReader: Reader = {
     const list = path && document.getIn(path, true);
     if (!path || !isSeq(list)) throw new InputError("it holds no list; expected lines that start with a dash, or []");
     const records: unknown[] = path[0] === undefined ? value : value[path[0]];
-    const entries = list.items.map((item, i) => ({ line: lineAt(isNode(item) ? item.range?.[0] : 0), record: records[i] }));
-    return readRecords(entries.filter(({ record }) => record !== null), columns);
+    const entries = list.items.map((item, i) => ({
+      line: lineAt(isNode(item) ? item.range?.[0] : 0),
+      record: records[i],
+    }));
+    return readRecords(
+      entries.filter(({ record }) => record !== null),
+      columns,
+    );
   },
 };
 
@@ -102,6 +116,9 @@ export const jsonReader: Reader = {
       return readRecords([{ line: 1, record: value }], columns);
     }
     const lines = itemLines(text, path.length + 1);
-    return readRecords(list.map((record, i) => ({ line: lines[i] ?? 1, record })), columns);
+    return readRecords(
+      list.map((record, i) => ({ line: lines[i] ?? 1, record })),
+      columns,
+    );
   },
 };

@@ -15,7 +15,10 @@ function* rows({ path, columns, options }: ReadRequest): Iterable<RawRow> {
     const statement = database.prepare(options.query ?? `SELECT * FROM "${tables[0]?.replaceAll('"', '""')}"`);
     // ATTACH and VACUUM INTO, which reach other files, return no rows.
     if (!statement.reader || !statement.readonly) throw new InputError("the query must be a SELECT");
-    const places = requireColumns(statement.columns().map(({ name }) => name), columns);
+    const places = requireColumns(
+      statement.columns().map(({ name }) => name),
+      columns,
+    );
     let line = 0;
     for (const row of statement.raw().safeIntegers().iterate() as Iterable<unknown[]>) {
       const values = places.map((place, i) => {

@@ -1,5 +1,5 @@
 // Logs with Zeek's full header, which says how everything in them is spelt.
-import { ZeekHeader, unescapeZeek } from "../../text/zeek.ts";
+import { unescapeZeek, ZeekHeader } from "../../text/zeek.ts";
 import { plural } from "../../values/text.ts";
 import { requireColumns } from "../columns.ts";
 import { InputError, inBatches, linesOf, type RawRow, type Reader, type ReadRequest } from "../reader.ts";

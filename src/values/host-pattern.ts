@@ -1,9 +1,9 @@
 import type { Host } from "../protocol/events.ts";
-import { parseMac } from "../values/mac.ts";
-import { covers, parsePrefix } from "../values/subnet.ts";
+import { parseMac } from "./mac.ts";
+import { covers, parsePrefix } from "./subnet.ts";
 
 /** A test for names that match a pattern in which `*` is any text. Case does not count. */
-export function namePattern(pattern: string): (name: string | undefined) => boolean {
+function namePattern(pattern: string): (name: string | undefined) => boolean {
   const [first = "", ...rest] = pattern.toLowerCase().split("*");
   const last = rest.pop();
   return (name) => {

@@ -1,0 +1,25 @@
+// Mails once when one MAC answers for many addresses: proxy ARP, a Wi-Fi repeater, or ARP spoofing.
+import { type Host, Notice, Options, on, t } from "lanwarden";
+import { isApproved } from "./approved.ts";
+
+export const options = Options.declare("AddressRange", {
+  addresses: t.count.default(16).doc("This many IPv4 addresses on one device are a range."),
+});
+
+function check({ host }: { host: Host }): void {
+  if (host.ips.length < options.addresses || isApproved(host)) return;
+  const ipv4 = host.ips.filter((ip) => !ip.includes(":"));
+  if (ipv4.length < options.addresses) return;
+  Notice.raise({
+    note: "AddressRange::One_MAC_For_Many",
+    msg: `${host.mac} answers for ${options.addresses} or more addresses`,
+    sub: "Devices behind it cannot be told apart. Approve it if that is expected.",
+    host,
+    identifier: host.id,
+    suppress_for: "365d",
+    actions: ["email"],
+  });
+}
+
+on("host_new", check);
+on("ip_added", check);

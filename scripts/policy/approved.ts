@@ -1,0 +1,37 @@
+// Says which devices are approved: by `lanwarden approve`, or by being in a table. Other policies ask it.
+import type { Host } from "lanwarden";
+
+interface List {
+  has(macOrAddress: string): boolean;
+}
+
+const lists: List[] = [];
+
+/** Approves the devices whose MAC is in a table or set. A host without a MAC is looked up by its address. */
+export function approveFrom(list: List): void {
+  lists.push(list);
+}
+
+export function isApproved(host: Host): boolean {
+  const key = host.mac ?? host.ip;
+  const keys = host.macs ?? (key ? [key] : []);
+  return host.approved || keys.some((each) => lists.some((list) => list.has(each)));
+}
+
+/** A paragraph for a mail. */
+export function howToApprove({ mac, ip }: Host): string {
+  const byFile = mac ? `\n\nor add its MAC to the site's approved devices (site/approved.csv).` : "";
+  return `If you know this device, approve it:\n\n  lanwarden approve ${mac ?? ip}${byFile}`;
+}
+
+/** Hosts as aligned lines for a mail, up to 500 of them. */
+export function listHosts(hosts: Host[]): string {
+  const lines = hosts.slice(0, 500).map(({ ip = "-", mac = "-", name, vendor }) => {
+    // A name comes from the network, and must not start a line of its own.
+    const words = [name?.replace(/\s/g, " "), vendor && `(${vendor})`].filter(Boolean).join(" ");
+    return `  ${ip.padEnd(15)}  ${mac.padEnd(17)}  ${words}`.trimEnd();
+  });
+  if (hosts.length > lines.length)
+    lines.push(`  and ${hosts.length - lines.length} more; lanwarden hosts lists them all`);
+  return lines.join("\n");
+}

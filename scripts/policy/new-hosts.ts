@@ -1,0 +1,46 @@
+// Mails each new device that is not approved. The first sweep of a network makes one summary instead.
+import { Hosts, Notice, Options, on, t } from "lanwarden";
+import { howToApprove, isApproved, listHosts } from "./approved.ts";
+
+export { approveFrom } from "./approved.ts";
+
+export const options = Options.declare("NewHosts", {
+  email: t.bool.default(true).doc("With false, its notices are only logged."),
+  same_name_for: t.interval.default("30d").doc("For this long, randomised MACs with one name count as one device."),
+});
+
+const actions = (): "email"[] => (options.email ? ["email"] : []);
+
+on("host_new", ({ host }) => {
+  if (host.baseline || isApproved(host)) return;
+  // A phone may come with another MAC each day, but it keeps its name.
+  const byName = host.random_mac && host.name !== undefined;
+  Notice.raise({
+    note: "NewHosts::New_Host",
+    msg: `New host ${Hosts.describe(host)}`,
+    host,
+    identifier: byName ? `name ${host.name?.toLowerCase()}` : undefined,
+    suppress_for: byName ? options.same_name_for : 0,
+    actions: actions(),
+    email_body_sections: [howToApprove(host)],
+  });
+});
+
+on("sweep_done", ({ baseline, networks }) => {
+  if (baseline.length === 0) return;
+  const unapproved = baseline.filter((host) => !isApproved(host));
+  const approved = baseline.length - unapproved.length;
+  const count = `${baseline.length} ${baseline.length === 1 ? "host" : "hosts"}`;
+  Notice.raise({
+    note: "NewHosts::Baseline",
+    msg:
+      networks.length > 0 ? `First sweep of ${networks.join(", ")}: ${count}` : `First look at the network: ${count}`,
+    sub: "These were there already. From now on, each new device gets a mail of its own.",
+    actions: actions(),
+    email_body_sections: [
+      listHosts(unapproved),
+      approved > 0 ? `${approved} of the ${count} ${approved === 1 ? "is" : "are"} approved, and not listed.` : "",
+      unapproved.length > 0 ? "To approve all that are known now:\n\n  lanwarden approve --all" : "",
+    ],
+  });
+});
