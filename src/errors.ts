@@ -21,3 +21,6 @@ export function causeOf(error: unknown): string {
   const { errno } = error as NodeJS.ErrnoException;
   return (errno !== undefined && getSystemErrorMap().get(errno)?.[1]) || error.message;
 }
+
+/** The command needs a running monitor. */
+export class NotRunning extends Failure {}

@@ -1,4 +1,4 @@
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -6,6 +6,8 @@ import { fileURLToPath } from "node:url";
 export function shipped(...parts: string[]): string {
   return join(fileURLToPath(new URL("..", import.meta.url)), ...parts);
 }
+
+export const version = (): string => JSON.parse(readFileSync(shipped("package.json"), "utf8")).version;
 
 /** The folder that holds one installation's policy, logs and state. */
 export class Home {

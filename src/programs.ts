@@ -16,6 +16,7 @@ export class ProgramError extends Error {
   constructor(
     message: string,
     readonly exitCode: number | undefined,
+    readonly output: string,
   ) {
     super(message);
   }
@@ -50,5 +51,9 @@ export async function runProgram([program = "", ...args]: readonly string[], opt
     .trim()
     .split("\n")
     .at(-1);
-  throw new ProgramError(`${program} ${how}${said ? `: ${printable(shorten(said, 200))}` : ""}`, result.exitCode);
+  throw new ProgramError(
+    `${program} ${how}${said ? `: ${printable(shorten(said, 200))}` : ""}`,
+    result.exitCode,
+    Buffer.from(result.stdout ?? []).toString(),
+  );
 }

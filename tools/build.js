@@ -1,6 +1,7 @@
 // Builds dist/: the command, the sandbox worker, the "lanwarden" module and the vendor table.
 // Libraries that every start needs are bundled, which saves about 0.2 s a start. They are the
 // devDependencies that src/ imports; what package.json lists as dependencies stays outside.
+import { execFileSync } from "node:child_process";
 import { chmodSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { createRequire } from "node:module";
 import { fileURLToPath } from "node:url";
@@ -38,6 +39,19 @@ await build({
   minifySyntax: true,
   minifyWhitespace: true,
 });
+
+// The types that script authors get, compiled from the module itself.
+execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--project", "tools/tsconfig.types.json"], {
+  stdio: "inherit",
+});
+writeFileSync(
+  "dist/types/lanwarden.d.ts",
+  `${readFileSync("dist/types/scripts/base/index.d.ts", "utf8").replaceAll('"./', '"./scripts/base/').replaceAll('"../../', '"./')}
+declare global {
+  var console: typeof import("./scripts/base/print.ts").scriptConsole;
+}
+`,
+);
 
 // Sorted lines of prefix and name, searched in place: the registry as one object would take 30 MB.
 const registry = createRequire(import.meta.url)("oui-data");

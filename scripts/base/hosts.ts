@@ -1,5 +1,5 @@
 import type { Host } from "../../src/protocol/events.ts";
-import { hostPattern } from "../../src/values/host-pattern.ts";
+import { describeHost, hostPattern } from "../../src/values/host-pattern.ts";
 import { listArgument, textArgument } from "./runtime/arguments.ts";
 import { ask } from "./runtime/host.ts";
 import { convertAtom } from "./values.ts";
@@ -34,8 +34,5 @@ export const Hosts = {
    * A host in a few words, such as `192.168.1.23 (laptop, Apple, Inc.)`.
    * @example Notice.raise({ note: "Site::Visitor", msg: `${Hosts.describe(host)} is here`, host });
    */
-  describe({ ip, mac, name, vendor, random_mac }: Host): string {
-    const details = [name, vendor ?? (random_mac ? "randomised MAC" : undefined)].filter(Boolean);
-    return `${ip ?? mac}${details.length > 0 ? ` (${details.join(", ")})` : ""}`;
-  },
+  describe: describeHost,
 };

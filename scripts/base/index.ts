@@ -11,6 +11,7 @@ export type { Filter } from "./log/filter.ts";
 export { Log } from "./log/index.ts";
 export type { Stream } from "./log/stream.ts";
 export { Metrics } from "./metrics.ts";
+export { callNative } from "./native.ts";
 export { Notice } from "./notice/index.ts";
 export type { Actions, NoticeInfo, NoticeInput } from "./notice/info.ts";
 export { Options } from "./options.ts";

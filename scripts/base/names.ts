@@ -1,38 +1,17 @@
 // A misspelt event, note or option does nothing, silently. Once all scripts are loaded, it can be noticed.
+
+import { ENGINE_EVENTS } from "../../src/protocol/event-names.ts";
 import { HEALTH_NOTES } from "../../src/protocol/report.ts";
 import type { Mentions } from "../../src/protocol/sandbox.ts";
-import { nearest } from "../../src/values/nearest.ts";
+import { advise, nearest } from "../../src/values/nearest.ts";
 import { quote } from "../../src/values/text.ts";
-import { type Events, handlersByEvent } from "./events.ts";
+import { handlersByEvent } from "./events.ts";
 import { shortcuts } from "./notice/shortcuts.ts";
 import { optionSetters } from "./options.ts";
-import { advise } from "./runtime/arguments.ts";
 import { setup } from "./runtime/host.ts";
 import { report } from "./runtime/reports.ts";
 
-/** The compiler keeps this complete. */
-const EVENTS = Object.keys({
-  init: 0,
-  done: 0,
-  host_new: 0,
-  host_up: 0,
-  host_down: 0,
-  host_edited: 0,
-  ip_changed: 0,
-  ip_added: 0,
-  ip_conflict: 0,
-  mac_changed: 0,
-  name_changed: 0,
-  service_new: 0,
-  dhcp_offer: 0,
-  router_advertisement: 0,
-  weird: 0,
-  sweep_done: 0,
-  input_done: 0,
-  notice_suppressed: 0,
-  notice_suppression_began: 0,
-  option_changed: 0,
-} satisfies Record<keyof Events, 0>);
+const EVENTS = [...ENGINE_EVENTS, "notice_suppressed", "notice_suppression_began", "option_changed"];
 
 const ZEEK_EVENTS = new Map([
   ["zeek_init", "init"],

@@ -1,11 +1,11 @@
 import { resolve } from "node:path";
 import { wallClock } from "../engine/clock.ts";
 import { OfflineRun } from "../engine/offline.ts";
-import { entryOf, Site, type SiteOptions } from "../engine/site.ts";
+import { entryOf, openSite, type SiteOptions } from "../engine/site.ts";
 import { onStopSignal, plainConsole } from "./console.ts";
 
 export async function exec(scripts: string[], options: SiteOptions & { out: string }): Promise<void> {
-  const site = new Site(options);
+  const site = await openSite(options);
   const run = new OfflineRun(site, resolve(options.out), wallClock, plainConsole);
   const work = async (): Promise<void> => {
     await run.policy.start({ site, entries: scripts.map(entryOf), live: true });

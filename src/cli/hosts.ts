@@ -1,19 +1,85 @@
-import { Site, type SiteOptions } from "../engine/site.ts";
-import { byAddress, toHost } from "../inventory/device.ts";
-import { Store } from "../store/store.ts";
-import { localParts } from "../values/time.ts";
+import { perform } from "../control/perform.ts";
+import type { SiteOptions } from "../engine/site.ts";
+import { csvLine } from "../text/csv.ts";
 import { commandLine, plainConsole } from "./console.ts";
-import { HOST_COLUMNS, printJson, printTable } from "./output.ts";
+import { HOST_COLUMNS, printJson, printTable, timeCell } from "./output.ts";
 
-export function hosts(options: SiteOptions & { json?: boolean }): void {
-  const store = Store.forReading(new Site(options).home.state);
-  const list = store.hosts.devices().map(toHost).sort(byAddress);
-  store.close();
+interface HostsOptions extends SiteOptions {
+  json?: boolean;
+  csv?: boolean;
+  state?: string;
+  segment?: string;
+  approved?: boolean;
+  unapproved?: boolean;
+  ignored?: boolean;
+  since?: string;
+  sort?: string;
+  reverse?: boolean;
+}
+
+const CSV_COLUMNS = [
+  ...[
+    "id",
+    "ip",
+    "mac",
+    "name",
+    "label",
+    "vendor",
+    "random_mac",
+    "segment",
+    "method",
+    "state",
+    "first_seen",
+    "last_seen",
+  ],
+  ...[
+    "approved",
+    "ignored",
+    "priority",
+    "down_after",
+    "baseline",
+    "ips",
+    "macs",
+    "vendor_class",
+    "product",
+    "services",
+  ],
+];
+
+async function printCsv(options: SiteOptions, filters: object): Promise<void> {
+  const iso = (time: number): string => new Date(Math.round(time * 1000)).toISOString();
+  const rows = (await perform(options, "exportHosts", { ...filters, ignored: true })).map((host) => {
+    const row: Record<string, unknown> = { ...host, first_seen: iso(host.first_seen), last_seen: iso(host.last_seen) };
+    return CSV_COLUMNS.map((name) => row[name]);
+  });
+  process.stdout.write([CSV_COLUMNS, ...rows].map(csvLine).join(""));
+}
+
+export async function hosts(q: string | undefined, options: HostsOptions): Promise<void> {
+  const { state, segment, ignored, since, sort, reverse } = options;
+  const filters = {
+    q,
+    state,
+    segment,
+    ignored,
+    since,
+    sort,
+    reverse,
+    approved: options.unapproved ? false : options.approved,
+  };
+  if (options.csv) return printCsv(options, filters);
+  const { hosts: list } = await perform(options, "listHosts", filters);
   if (options.json) return printJson(list);
-  if (list.length === 0) plainConsole.say("info", `no host is known yet; ${commandLine("run")} NETWORK finds them`);
+  const isFiltered = Object.values(filters).some((value) => value !== undefined);
+  if (list.length === 0)
+    plainConsole.say(
+      "info",
+      isFiltered ? "no host fits" : `no host is known yet; ${commandLine("run")} NETWORK finds them`,
+    );
   printTable(list, {
     ...HOST_COLUMNS,
-    STATE: ({ state }) => state,
-    "LAST SEEN": ({ last_seen }) => Object.values(localParts(last_seen)).join(" "),
+    STATE: (host) => (host.ignored ? "ignored" : host.state),
+    APPROVED: (host) => (host.approved ? "yes" : undefined),
+    "LAST SEEN": (host) => timeCell(host.last_seen),
   });
 }

@@ -1,9 +1,12 @@
+import { runOperation } from "../control/operation.ts";
+import { OPERATIONS, type OperationName } from "../control/operations.ts";
+import { serveCommands } from "../control/socket.ts";
 import { suggestNetworks } from "../discovery/overview.ts";
 import { openSystem } from "../discovery/system.ts";
 import { wallClock } from "../engine/clock.ts";
 import { Monitor } from "../engine/monitor.ts";
 import type { Console } from "../engine/outlet.ts";
-import { Site, type SiteOptions } from "../engine/site.ts";
+import { openSite, type SiteOptions } from "../engine/site.ts";
 import { shortPath } from "../paths.ts";
 import { commandLine, monitorConsole, onStopSignal } from "./console.ts";
 import { introduce, parseReach } from "./networks.ts";
@@ -11,6 +14,7 @@ import { introduce, parseReach } from "./networks.ts";
 interface RunOptions extends SiteOptions {
   local?: boolean;
   once?: boolean;
+  watch?: boolean;
 }
 
 function greet({ discovery, site }: Monitor, console: Console): void {
@@ -31,18 +35,25 @@ function greet({ discovery, site }: Monitor, console: Console): void {
 
 export async function run(networks: string[], options: RunOptions): Promise<void> {
   const reach = parseReach(networks, options.local);
-  const site = new Site(options);
+  const site = await openSite(options);
   const [system, console] = await Promise.all([openSystem(), monitorConsole()]);
   const monitor = new Monitor({ site, reach, system, clock: wallClock, console });
   const signalled = new Promise<void>((resolve) => onStopSignal(resolve));
+  process.on("SIGHUP", () => monitor.reloader.reload().catch(() => {}));
+  let stopServing = (): void => {};
   const work = async (): Promise<void> => {
+    stopServing = await serveCommands(site.home.state, (name, input) =>
+      runOperation(OPERATIONS[name as OperationName], monitor, input),
+    );
     await monitor.start();
     greet(monitor, console);
+    if (options.watch) await monitor.reloader.watch();
     await (options.once ? monitor.runOnce() : monitor.schedule.run(false));
   };
   try {
     await Promise.race([work(), signalled]);
   } finally {
+    stopServing();
     await monitor.stop();
   }
 }

@@ -7,7 +7,7 @@ import { parseSize } from "../values/size.ts";
 import { ipv4Range, parseSubnet } from "../values/subnet.ts";
 
 /** A number or text that `parse` understands. */
-function parsed<T>(expected: string, parse: (text: string) => T | undefined) {
+export function parsed<T>(expected: string, parse: (text: string) => T | undefined) {
   return z.union([z.string(), z.number()], expected).transform((input, context) => {
     const value = parse(String(input));
     if (value !== undefined) return value;

@@ -163,6 +163,15 @@ const sandbox = section({
   command_timeout: interval("10ms").prefault("60s").describe("How long such a program may run."),
 });
 
+const packages = section({
+  path: list(text)
+    .prefault([])
+    .describe("Folders to look for packages in, besides `site/packages/` and `node_modules/`."),
+  disabled: list(text).prefault([]).describe("Packages that are not loaded."),
+  native: list(text).prefault([]).describe("Packages whose native plugin may run. It runs outside the sandbox."),
+  settings: named(named(z.unknown())).prefault({}).describe("What each native plugin is given, by its package's name."),
+});
+
 export const settingsSchema = section({
   networks: list(network).prefault([]).describe("What to sweep: CIDRs, or entries with the keys below."),
   discovery: discovery.prefault({}),
@@ -177,6 +186,7 @@ export const settingsSchema = section({
     .describe("Values for the options that scripts declare: by module, then by name."),
   logs: logs.prefault({}),
   sandbox: sandbox.prefault({}),
+  packages: packages.prefault({}),
 });
 
 export type Settings = z.output<typeof settingsSchema>;

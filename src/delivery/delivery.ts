@@ -25,7 +25,7 @@ export class Delivery {
 
   constructor({ store, settings, channels, clock, diagnostics, onSent }: DeliveryOptions) {
     this.#clock = clock;
-    this.sealer = new Sealer(store, settings, clock);
+    this.sealer = new Sealer(store, settings, () => this.#courier.channels.keys(), clock);
     this.#courier = new Courier(store, channels, clock, diagnostics, onSent, () => this.wake());
   }
 

@@ -23,6 +23,7 @@ export class Sealer {
   constructor(
     private readonly store: Store,
     public settings: Settings,
+    private readonly channels: () => Iterable<string>,
     private readonly clock: Clock,
   ) {}
 
@@ -31,7 +32,7 @@ export class Sealer {
     const { notices, outbox } = this.store;
     const seq = notices.add(notice);
     const now = this.clock.now();
-    for (const lane of route(notice, this.settings)) {
+    for (const lane of route(notice, this.settings, this.channels())) {
       const key = JSON.stringify(lane);
       this.#waiting ??= new Map(outbox.waitingLanes().map(({ lane, count }) => [lane, count]));
       const count = this.#waiting.get(key);

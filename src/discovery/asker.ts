@@ -46,7 +46,7 @@ export class Asker {
     private readonly equipment: Equipment,
     readonly target: Target,
     /** The addresses to ask, each with the MAC that must answer for it. Without it, the whole target. */
-    private readonly wanted?: ReadonlyMap<number | string, string | undefined>,
+    readonly wanted?: ReadonlyMap<number | string, string | undefined>,
   ) {}
 
   hear({ ip, mac, segment, hearsay, lease }: Sighting): void {
@@ -74,9 +74,13 @@ export class Asker {
     try {
       this.#listSelf();
       const [ipv6Probes, ipv6] = this.#planIpv6();
+      // IPv6 follows the first IPv4 pass, so that a host is not announced with only a link-local address.
+      let onPass = (): void => {};
+      const firstPass = new Promise<void>((resolve) => (onPass = resolve));
+      const skip = this.wanted ? options.skip : () => false;
       await Promise.all([
-        runRound(this.#ipv4Probes(), { ...options, addresses: () => this.#ipv4() }),
-        runRound(ipv6Probes, { ...options, skip: this.wanted ? options.skip : () => false, addresses: () => ipv6 }),
+        runRound(this.#ipv4Probes(), { ...options, onPass, addresses: () => this.#ipv4() }),
+        firstPass.then(() => runRound(ipv6Probes, { ...options, skip, addresses: () => ipv6 })),
       ]);
     } finally {
       askers.delete(this);

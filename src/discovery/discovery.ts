@@ -185,6 +185,10 @@ export class Discovery implements Prober, Equipment {
     if (patiently) await this.refresh();
   }
 
+  search(segment: string): void {
+    this.requests.search(segment);
+  }
+
   async findName(place: Place): Promise<FoundName | undefined> {
     const target = this.topology.targetOf(place);
     if (!target || this.signal.aborted || place.ip.startsWith("fe80:")) return undefined;

@@ -1,13 +1,16 @@
-// Probes that scripts ask for. They run one at a time, inside the rate cap like all others.
+// Probes outside the schedule, for scripts and for newcomers. They run one at a time, inside the rate cap like all others.
 import { covers, ipv4Range } from "../values/subnet.ts";
 import type { Discovery } from "./discovery.ts";
 import { sizeOf, subtract } from "./plan.ts";
 
 const MAX_WAITING = 1000;
+/** A search for a newcomer covers networks of up to this many addresses, and pauses for so many seconds. */
+const SEARCH = { addresses: 512, pause: 10 };
 
 export class ProbeRequests {
   readonly #waiting = new Map<string, () => Promise<unknown>>();
   #working: Promise<void> | undefined;
+  readonly #searched = new Map<string, number>();
 
   constructor(private readonly discovery: Discovery) {}
 
@@ -25,6 +28,15 @@ export class ProbeRequests {
     this.#waiting.set(subnet, () => (range ? discovery.sweep(range) : discovery.probe(places, false)));
     this.#working ??= this.#work();
     return true;
+  }
+
+  search(segment: string): void {
+    const { topology, clock, askers } = this.discovery;
+    const isSweeping = [...askers].some(({ target, wanted }) => target.segment === segment && !wanted);
+    if (isSweeping || clock.elapsed() - (this.#searched.get(segment) ?? -Infinity) < SEARCH.pause) return;
+    for (const { cidr, ranges, link } of topology.targets.filter((target) => target.segment === segment)) {
+      if (link && sizeOf(ranges) <= SEARCH.addresses && this.add(cidr)) this.#searched.set(segment, clock.elapsed());
+    }
   }
 
   async #work(): Promise<void> {

@@ -12,6 +12,8 @@ export interface RoundOptions<Address> {
   /** Whether an address has answered or is excluded, as of this moment. */
   skip(address: Address): boolean;
   onSent?(count: number): void;
+  /** Called when a pass has been sent. */
+  onPass?(): void;
   pacer: Pacer;
   clock: Clock;
   signal: AbortSignal;
@@ -44,6 +46,7 @@ export async function runRound<Address>(probes: Probe<Address>[], options: Round
   try {
     for (const probe of probes) {
       for (let pass = 0; pass < (probe.once ? 1 : options.attempts) && (await runPass(probe, pass, options)); pass++) {
+        options.onPass?.();
         if (!probe.once) await sleep(options.clock, options.wait, options.signal);
         if (!options.signal.aborted) await probe.collect();
       }
@@ -53,6 +56,7 @@ export async function runRound<Address>(probes: Probe<Address>[], options: Round
       for (const probe of probes) if (!options.signal.aborted) await probe.collect();
     }
   } finally {
+    options.onPass?.();
     for (const probe of probes) probe.close?.();
   }
 }

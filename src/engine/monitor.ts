@@ -12,6 +12,7 @@ import { forgetRandom } from "../inventory/edits.ts";
 import { Inventory } from "../inventory/inventory.ts";
 import { Archive } from "../logging/archive.ts";
 import { Logs } from "../logging/logs.ts";
+import { startSources } from "../packages/natives.ts";
 import { type Clock, repeat, waitAtMost } from "../protocol/clock.ts";
 import type { Diagnostics } from "../protocol/report.ts";
 import type { Results } from "../scripting/sandbox.ts";
@@ -23,7 +24,8 @@ import { type Console, createDiagnostics, showAndLog } from "./outlet.ts";
 import type { Plan } from "./plan.ts";
 import { Policy } from "./policy.ts";
 import { Recorder, storeChanges } from "./recorder.ts";
-import { hostServices } from "./services.ts";
+import { Reloader } from "./reloader.ts";
+import { engineServices } from "./services.ts";
 import type { Site } from "./site.ts";
 
 /** Changes that come this close together are stored in one transaction. */
@@ -55,6 +57,7 @@ export class Monitor {
   readonly schedule: SweepSchedule;
   readonly logs: Logs;
   readonly delivery: Delivery;
+  readonly reloader: Reloader;
   readonly #archive: Archive;
   readonly #unlock: () => void;
   readonly #comment: ReturnType<typeof createCommentary>;
@@ -71,6 +74,7 @@ export class Monitor {
     const diagnostics = createDiagnostics(console, () => this.policy);
     this.site = site;
     this.started = clock.now();
+    this.reloader = new Reloader(this);
     this.diagnostics = diagnostics;
     this.#comment = createCommentary(console);
     this.#unlock = lockState(home.state);
@@ -79,16 +83,17 @@ export class Monitor {
     this.policy = new Policy({
       clock,
       diagnostics,
-      services: hostServices(() => this),
+      services: engineServices(() => this),
       take: (results, seq) => this.#take(results, seq),
     });
     this.recorder = new Recorder(store, clock, diagnostics, () => this.#feed());
     this.#archive = new Archive(home.logs, settings.logs, clock, diagnostics);
     this.logs = new Logs(this.#archive, settings.logs, clock, diagnostics);
+    this.logs.writers = site.extensions.writers;
     this.delivery = new Delivery({
       store,
       settings,
-      channels: createChannels(settings, home),
+      channels: createChannels(settings, home, site.extensions.channels),
       clock,
       diagnostics,
       onSent: ({ subject }, { description }) =>
@@ -128,6 +133,7 @@ export class Monitor {
     if (this.#stopping) return;
     await this.discovery.refresh();
     this.inventory.sweepStarted(this.discovery.scopes());
+    startSources(this.site.extensions.sources, this.discovery, this.diagnostics);
     this.#upkeep();
     this.#stopUpkeep = repeat(this.options.clock, UPKEEP_SECONDS, () => this.#upkeep());
     this.delivery.wake();
@@ -151,7 +157,7 @@ export class Monitor {
       this.inventory.configure(settings.discovery);
       this.discovery.configure(site.reach(this.options.reach), settings.discovery);
       this.#recallExclusions();
-      this.delivery.configure(settings, createChannels(settings, home));
+      this.delivery.configure(settings, createChannels(settings, home, site.extensions.channels));
     });
   }
 

@@ -3,17 +3,25 @@
 import { join } from "node:path";
 import { fileChannel } from "../delivery/channels/files.ts";
 import { Drafts } from "../delivery/drafts.ts";
+import type { OutgoingMessage } from "../delivery/message.ts";
 import { causeOf, Failure } from "../errors.ts";
 import { Inventory } from "../inventory/inventory.ts";
 import { Logs } from "../logging/logs.ts";
 import { plainShelf } from "../logging/shelf.ts";
 import type { Clock } from "../protocol/clock.ts";
+import type { NoticeRecord } from "../protocol/notices.ts";
 import type { Diagnostics } from "../protocol/report.ts";
 import { plural } from "../values/text.ts";
 import { type Console, createDiagnostics, showAndLog } from "./outlet.ts";
 import { Policy } from "./policy.ts";
-import { hostServices } from "./services.ts";
+import { engineServices } from "./services.ts";
 import type { Site } from "./site.ts";
+
+export interface Observer extends Console {
+  onNotice?(notice: NoticeRecord): void;
+  /** Takes each mail, in place of its file. */
+  onMail?(message: OutgoingMessage): void;
+}
 
 export class OfflineRun {
   readonly policy: Policy;
@@ -21,12 +29,17 @@ export class OfflineRun {
   readonly inventory: Inventory;
   mails = 0;
   readonly #logs: Logs;
-  readonly #drafts: Drafts;
+  readonly drafts: Drafts;
   #writing: Promise<unknown> = Promise.resolve();
   #mailFailure: string | undefined;
   #changed = false;
 
-  constructor(site: Site, out: string, clock: Clock, console: Console) {
+  constructor(
+    readonly site: Site,
+    out: string,
+    clock: Clock,
+    console: Observer,
+  ) {
     const { settings } = site;
     const diagnostics = createDiagnostics(console, () => this.policy);
     const channel = fileChannel(settings.mail, join(out, "mail"));
@@ -39,8 +52,10 @@ export class OfflineRun {
       onChange: () => (this.#changed = true),
     });
     this.#logs = new Logs(plainShelf(out), settings.logs, clock, diagnostics);
-    this.#drafts = new Drafts(settings, (message) => {
+    this.#logs.writers = site.extensions.writers;
+    this.drafts = new Drafts(settings, (message) => {
       this.mails++;
+      if (console.onMail) return console.onMail(message);
       this.#writing = this.#writing
         .then(() => channel.send(message))
         .catch((error) => (this.#mailFailure = `cannot write mail to ${channel.description}: ${causeOf(error)}`));
@@ -48,12 +63,13 @@ export class OfflineRun {
     this.policy = new Policy({
       clock,
       diagnostics,
-      services: hostServices(() => this),
+      services: engineServices(() => this),
       take: (results) => {
         showAndLog(results, console, this.#logs);
         for (const effect of results.effects) {
-          if (effect.kind === "notice") this.#drafts.accept(effect.notice);
-          else if (effect.kind === "notice_released") this.#drafts.release(effect.id, effect.wording);
+          if (effect.kind === "notice") console.onNotice?.(effect.notice);
+          if (effect.kind === "notice") this.drafts.accept(effect.notice);
+          else if (effect.kind === "notice_released") this.drafts.release(effect.id, effect.wording);
         }
       },
     });
@@ -71,7 +87,7 @@ export class OfflineRun {
     this.inventory.stop();
     this.relay();
     await this.policy.stop();
-    this.#drafts.finish();
+    this.drafts.flush(Infinity);
     const lost = this.#logs.close();
     await this.#writing;
     if (lost > 0) throw new Failure(`${plural(lost, "row")} could not be logged: ${this.#logs.trouble}`);

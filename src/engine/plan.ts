@@ -1,7 +1,6 @@
 // What a realm is started with.
 
 import { Grants } from "../grants.ts";
-import { BUILT_IN_READERS } from "../input/readers/index.ts";
 import type { InputEnvironment } from "../input/source.ts";
 import { shipped, shortPath } from "../paths.ts";
 import type { Clock } from "../protocol/clock.ts";
@@ -15,12 +14,16 @@ export interface Plan {
   entries: string[];
   /** Time is the wall clock's, and inputs follow their files. */
   live: boolean;
+  /** With false, an input from a command stays empty. */
+  runsCommands?: boolean;
+  /** Text that stands in for files, by path. */
+  overrides?: Map<string, string>;
   /** What scripts have stored, as it is now. Absent where nothing is stored. */
   recall?: () => Pick<Setup, "suppressions" | "state">;
 }
 
 export function prepare(
-  { site, entries, live, recall }: Plan,
+  { site, entries, live, recall, overrides, runsCommands = true }: Plan,
   clock: Clock,
   switchedOff: string[],
   sources: Map<string, string>,
@@ -32,6 +35,7 @@ export function prepare(
     live,
     notices: site.noticeSetup,
     logWriter: settings.logs.writer,
+    logWriters: Object.keys(site.extensions.writers),
     switchedOff,
     options: settings.options,
     wholeSite: entries.includes(home.siteFile("local.ts")),
@@ -40,14 +44,16 @@ export function prepare(
     ...recall?.(),
   };
   return [
-    { setup, entries, grants, memory: settings.sandbox.memory, sources },
+    { setup, entries, grants, packages: site.packages, memory: settings.sandbox.memory, sources },
     {
       grants: new Grants(grants),
       settings: settings.sandbox,
       root: home.root,
       site: home.site,
-      readers: BUILT_IN_READERS,
+      readers: site.extensions.readers,
       watches: live,
+      runsCommands,
+      overrides,
     },
   ];
 }

@@ -87,6 +87,11 @@ export class Policy {
     this.#wake();
   }
 
+  /** Raises an event that is not the engine's own. */
+  post(name: string, payload: object): void {
+    this.send({ kind: "event", name, payload } as Message);
+  }
+
   /** The live value of an option or a table, and how the scripts are doing. */
   inspect(name?: string): Promise<Inspection> {
     const id = ++this.#lastInspection;

@@ -26,6 +26,8 @@ export interface InputEnvironment {
   readers: Record<string, Reader>;
   /** Whether `reread` and `stream` inputs follow their files. */
   watches: boolean;
+  /** With false, an input from a command stays empty. */
+  runsCommands: boolean;
   /** Text that stands in for files, by path. */
   overrides?: Map<string, string>;
 }
@@ -75,6 +77,7 @@ export class Source {
     if (!this.isCommand) return overrides?.get(this.path) ?? readSource(this.grantedPath(), options);
     const command = Object.hasOwn(settings.commands, source) && settings.commands[source];
     if (!command) throw new InputError(`sandbox.commands has no ${quote(source)}; scripts run only what it names`);
+    if (!this.environment.runsCommands) return "";
     const limits = { seconds: settings.command_timeout, maxBytes: LIMITS.bytes };
     return decodeSource(await runProgram(command, { ...limits, cwd: root, signal: this.signal }), options);
   }
@@ -82,7 +85,9 @@ export class Source {
   readerFor(text: string): Reader {
     const { readers } = this.environment;
     // A command's lines are text if one column is wanted, and else a table like any file's.
-    const named = this.isCommand ? (this.#columns.length === 1 ? "raw" : undefined) : this.request.reader;
+    const forCommand = this.#columns.length === 1 ? "raw" : text === "" ? "jsonl" : undefined;
+    const headed = this.request.options.header && "csv";
+    const named = this.isCommand ? (headed ?? forCommand) : (this.request.reader ?? headed);
     return namedReader(readers, named ?? recognise(readers, this.isCommand ? "" : this.path, text));
   }
 

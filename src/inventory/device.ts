@@ -25,6 +25,9 @@ export interface Device extends DeviceRecord {
   servicesDue?: number;
 }
 
+/** The segment of a device that only a file has told of. */
+export const NOWHERE = "imported";
+
 /** The same device gets the same id in every run and replay. */
 export function idFor(mac: string | undefined, place: string): string {
   return createHash("sha256")
@@ -92,7 +95,15 @@ export function toHost(device: DeviceRecord): Host {
   };
 }
 
+const sortKeys = new WeakMap<Host, string>();
+
+function sortKey(host: Host): string {
+  const key = sortKeys.get(host) ?? addrSortKey(host.ip);
+  sortKeys.set(host, key);
+  return key;
+}
+
 export function byAddress(a: Host, b: Host): number {
-  const [first, second] = [addrSortKey(a.ip), addrSortKey(b.ip)];
+  const [first, second] = [sortKey(a), sortKey(b)];
   return first < second ? -1 : first > second ? 1 : 0;
 }

@@ -1,11 +1,9 @@
 // What people can say of a device.
 import type { HostEdit, ImportedHost } from "../protocol/device.ts";
-import { type Device, idFor } from "./device.ts";
+import { type Device, idFor, NOWHERE } from "./device.ts";
 import type { Inventory } from "./inventory.ts";
 import { isRandomMac } from "./vendors.ts";
 
-/** The segment of a device that only a file has told of. */
-const NOWHERE = "imported";
 const EDITABLE = ["label", "approved", "ignored", "priority", "down_after"] as const;
 
 export function editDevice(inventory: Inventory, device: Device, edit: HostEdit): void {

@@ -9,7 +9,7 @@ import { hostPattern } from "../values/host-pattern.ts";
 import { plural } from "../values/text.ts";
 import { noteAddress } from "./addresses.ts";
 import type { Context } from "./context.ts";
-import { byAddress, type Device, idFor } from "./device.ts";
+import { byAddress, type Device, idFor, NOWHERE } from "./device.ts";
 import { type Changes, Journal } from "./journal.ts";
 import { noteName } from "./naming.ts";
 import { Newcomers } from "./newcomers.ts";
@@ -178,7 +178,10 @@ export class Inventory implements Context {
 
   #admit({ mac, ip = "", segment, method, time, hearsay }: Sighting): Device | undefined {
     if (!mac && (hearsay || !ip)) return undefined;
-    const routed = mac && ip ? this.registry.holder({ segment, ip }) : undefined;
+    const routed = ip
+      ? (this.registry.holder({ segment, ip }) ?? this.registry.holder({ segment: NOWHERE, ip }))
+      : undefined;
+    if (routed && !mac) return routed;
     if (mac && routed?.macs.length === 0) {
       // It was known by its address alone, until a DHCP relay or a move of the monitor showed its MAC.
       routed.macs = [mac];
@@ -218,11 +221,16 @@ export class Inventory implements Context {
     return device;
   }
 
-  #notePresence(device: Device, { time, method, segment }: Sighting): void {
+  #notePresence(device: Device, { time, method, segment, ip }: Sighting): void {
     device.heard = this.watch.now();
     if (time > device.last_seen) device.last_seen = time;
-    // A held device keeps the method that found it.
-    if (device.method !== method && (device.unseen || !this.journal.held.has(device))) device.method = method;
+    if (device.method !== method) {
+      // The method is that of the main address, and a held device keeps the one that found that.
+      const [main] = device.addresses;
+      const isMain = !ip || !main || main.ip === ip;
+      const isFirst = device.unseen || (main?.ip === ip && main?.first_seen === time);
+      if (isFirst || (isMain && !this.journal.held.has(device))) device.method = method;
+    }
     if (device.addresses.length === 0) device.segment = segment;
     if (device.state === "up") return;
     const returned = device.state === "down" || device.unseen === "import";

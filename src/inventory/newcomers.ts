@@ -1,6 +1,6 @@
 // Holds a new device back for a moment, so that its one mail has its name and address.
 import type { Context } from "./context.ts";
-import type { Device } from "./device.ts";
+import { type Device, isRegular } from "./device.ts";
 import { lookUpName } from "./naming.ts";
 
 const WAIT_FOR_NAME = 1;
@@ -8,27 +8,32 @@ const WAIT_FOR_NAME = 1;
 const WAIT_FOR_ADDRESS = 0.15;
 
 export class Newcomers {
-  readonly #waits = new Map<Device, { until: number; cancel: () => void; asked: boolean }>();
+  readonly #waits = new Map<Device, { until: number; cancel: () => void; asked?: string }>();
   #whenEmpty: (() => void)[] = [];
 
   constructor(private readonly context: Context) {}
 
   hold(device: Device): void {
     this.context.journal.held.set(device, []);
-    this.#waits.set(device, { until: Infinity, cancel: () => {}, asked: false });
+    this.#waits.set(device, { until: Infinity, cancel: () => {} });
   }
 
   /** To be called after each sighting of a held device. */
   review(device: Device): void {
     const wait = this.#waits.get(device);
     if (!wait) return;
-    const hasAddress = device.addresses.length > 0;
+    const ip = device.addresses[0]?.ip;
+    const hasAddress = ip !== undefined && isRegular(ip);
     if (device.learned && hasAddress) return this.#release(device);
-    if (hasAddress && !wait.asked) {
-      wait.asked = true;
+    if (ip !== wait.asked) {
+      wait.asked = ip;
       // One that was there all along is not about to announce itself.
-      void lookUpName(this.context, device).then(() => (device.baseline ? this.#release(device) : this.review(device)));
+      void lookUpName(this.context, device).then(() =>
+        device.baseline && hasAddress ? this.#release(device) : this.review(device),
+      );
     }
+    // Its first frame may be IPv6, and with a fixed IPv4 address it may never send another.
+    if (!hasAddress && !device.baseline && !device.unseen) this.context.prober.search(device.segment);
     const { clock } = this.context;
     const seconds = device.learned ? WAIT_FOR_ADDRESS : WAIT_FOR_NAME;
     if (clock.elapsed() + seconds >= wait.until) return;

@@ -93,6 +93,8 @@ export interface Setup extends Moment {
   notices: NoticeSetup;
   /** The writer of a log filter that names none. */
   logWriter: string;
+  /** All that there are. */
+  logWriters: string[];
   /** Suppressions that are in force. Absent when there is no store, and so no use in telling of new ones. */
   suppressions?: Suppression[];
   /** The entries of persistent tables. Absent when there is no store. */

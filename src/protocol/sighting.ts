@@ -58,6 +58,8 @@ export interface Prober {
   canProbe(place: Place): boolean;
   /** Asks these places, once or patiently. Their answers arrive as sightings before it resolves. */
   probe(places: Place[], patiently: boolean): Promise<void>;
+  /** Looks, if that is quick, for the IPv4 address of a device that has shown none. */
+  search(segment: string): void;
   /** The best name that can be found within a second or so. */
   findName(place: Place): Promise<FoundName | undefined>;
   /** Checks the ports of `discovery.services`. The result arrives as a sighting. */
@@ -68,6 +70,7 @@ export interface Prober {
 export const NO_PROBES: Prober = {
   canProbe: () => false,
   probe: async () => {},
+  search: () => {},
   findName: async () => undefined,
   checkServices: async () => {},
 };

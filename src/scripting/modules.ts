@@ -1,4 +1,5 @@
 // Finds and reads the modules that scripts import.
+
 import { readdirSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { dirname, extname, isAbsolute, join, resolve } from "node:path";
 import { transform } from "sucrase";
@@ -9,6 +10,7 @@ import { BASE_MODULE } from "../protocol/sandbox.ts";
 import { decodeText } from "../text/decode.ts";
 import { nearest } from "../values/nearest.ts";
 import { quote } from "../values/text.ts";
+import type { LoadRequest } from "./wire.ts";
 
 const MAX_BYTES = 16 * 1024 * 1024;
 const EXTENSIONS = [".ts", ".js", ".mts", ".mjs"];
@@ -62,6 +64,7 @@ export class Modules {
 
   constructor(
     grants: GrantSettings,
+    private readonly packages: LoadRequest["packages"],
     /** Source text by name. What is here already is not read again. */
     readonly sources: Map<string, string>,
   ) {
@@ -121,6 +124,12 @@ export class Modules {
 
   #locate(specifier: string, importer: string): string | undefined {
     if (/^\.\.?(\/|$)/.test(specifier) || isAbsolute(specifier)) return resolve(dirname(importer), specifier);
+    if (specifier === `${BASE_MODULE}/test`) return shipped("scripts", "test");
+    const found = this.packages.find(({ name }) => `${specifier}/`.startsWith(`${name}/`));
+    if (found)
+      return specifier === found.name
+        ? (found.script ?? found.folder)
+        : join(found.folder, specifier.slice(found.name.length));
     if (specifier.startsWith(`${BASE_MODULE}/`))
       return shipped("scripts", "policy", specifier.replace(/^[^/]+\/(policy\/)?/, ""));
     return undefined;

@@ -54,6 +54,7 @@ export class Sandbox {
         ({ scripts: this.scripts, sources: this.sources } = reply);
         return;
       } else {
+        if (reply.kind === "load_failed") this.sources = reply.sources;
         await this.close();
         throw reply.kind === "died" ? new Failure(`the sandbox ${reply.cause}`) : new ScriptLoadFailure(reply.problem);
       }

@@ -9,6 +9,8 @@ export interface LoadRequest {
   /** Absolute paths, or names of shipped policies. */
   entries: string[];
   grants: GrantSettings;
+  /** What can be imported by name. */
+  packages: { name: string; folder: string; script?: string }[];
   /** Bytes. */
   memory: number;
   /** The scripts as they were first read, so that a new realm runs the same code. */
@@ -38,7 +40,7 @@ export interface LoadProblem {
 
 export type FromWorker =
   | { kind: "loaded"; scripts: [file: string, depth: number][]; sources: Map<string, string> }
-  | { kind: "load_failed"; problem: LoadProblem }
+  | { kind: "load_failed"; problem: LoadProblem; sources: Map<string, string> }
   /** The worker is blocked until the answer is on its line. */
   | { kind: "ask"; name: string; args: string }
   /** Without `progress` it comes from the middle of a message that has written much. */

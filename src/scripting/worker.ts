@@ -59,9 +59,9 @@ function ask(name: string, args: string): string {
 async function load(request: LoadRequest): Promise<void> {
   memory = request.memory;
   realm = await Realm.create(memory, request.setup, { text: (index) => texts[index] ?? "", output: hold, ask });
-  const modules = new Modules(request.grants, request.sources);
+  const modules = new Modules(request.grants, request.packages, request.sources);
   const problem = loadScripts(realm, modules, request.entries);
-  if (problem) return post({ kind: "load_failed", problem });
+  if (problem) return post({ kind: "load_failed", problem, sources: modules.sources });
   flush(false);
   post({ kind: "loaded", scripts: modules.tree(), sources: modules.sources });
 }

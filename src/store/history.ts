@@ -98,6 +98,11 @@ export class HistoryStore {
     return this.sql.all<Stay>(text, "ip" in of ? of.ip : JSON.stringify(of.hosts), until, since).map(withoutNulls);
   }
 
+  /** The hosts that have had this name. Case does not count. */
+  onceNamed(name: string): string[] {
+    return this.sql.column("SELECT DISTINCT host FROM changes WHERE details ->> 'name' = ? COLLATE NOCASE", name);
+  }
+
   /** The newest `limit` changes in a period, of some hosts or of all; the oldest first. */
   changes(hosts: string[] | undefined, { since = -Infinity, until = Infinity }: Period, limit: number): Change[] {
     const which = hosts ? "host IN (SELECT value FROM json_each(?))" : "? IS NULL";

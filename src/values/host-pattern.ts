@@ -26,3 +26,9 @@ export function hostPattern(pattern: string): (host: Host) => boolean {
     matches(host.name) ||
     (host.macs ?? [host.mac]).some((own) => own !== undefined && (own === mac || matches(own)));
 }
+
+/** Such as `192.168.1.23 (laptop, Apple, Inc.)`. */
+export function describeHost({ ip, mac, name, vendor, random_mac }: Host): string {
+  const details = [name, vendor ?? (random_mac ? "randomised MAC" : undefined)].filter(Boolean);
+  return `${ip ?? mac}${details.length > 0 ? ` (${details.join(", ")})` : ""}`;
+}

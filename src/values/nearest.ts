@@ -20,3 +20,9 @@ export function nearest(name: string, candidates: Iterable<string>): string | un
   }
   return best;
 }
+
+/** Ends a message about an unknown name: what was probably meant, or else what there is. */
+export function advise(name: unknown, known: readonly string[]): string {
+  const meant = nearest(String(name), known);
+  return meant ? `did you mean ${meant}?` : `there ${known.length === 1 ? "is" : "are"} ${known.join(", ") || "none"}`;
+}

@@ -1,7 +1,8 @@
 import { decodeKey, decodeValue } from "../../../src/protocol/inputs.ts";
+import { advise } from "../../../src/values/nearest.ts";
 import { quote } from "../../../src/values/text.ts";
 import { optionSetters } from "../options.ts";
-import { advise, checkOptions } from "../runtime/arguments.ts";
+import { checkOptions } from "../runtime/arguments.ts";
 import { report } from "../runtime/reports.ts";
 import { recordShape, t } from "../types.ts";
 import { flatten } from "../values.ts";

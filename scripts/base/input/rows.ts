@@ -55,7 +55,9 @@ export class TableRows implements Consumer {
     }
     answerFor(0);
     if (!last) return;
-    if (this.predicate) for (const [key, value] of yield* this.#judge(this.predicate)) this.#put(key, value);
+    // QuickJS cannot compile a yield in the head of a for-of.
+    const accepted = this.predicate ? yield* this.#judge(this.predicate) : [];
+    for (const [key, value] of accepted) this.#put(key, value);
     if (this.#difference.size > 0) this.#untold.push(this.#difference);
     this.#difference = new Map();
     yield "paused";

@@ -36,7 +36,7 @@ export interface Filter<Row, Extension extends Fields = Fields> {
   /** Columns that go first, with `_` before their names. */
   extension?: { fields: Extension; values: (path: string) => RowInput<Extension> };
   /** By default `logs.writer`. */
-  writer?: "ascii" | "json" | "sqlite";
+  writer?: "ascii" | "json" | "sqlite" | (string & {});
   /** Options of the writer, over those of `logs.options`. */
   options?: Partial<WriterOptions>;
   /** How often to rotate, in place of `logs.rotate`. 0 is never. */
@@ -93,7 +93,7 @@ export class ActiveFilter {
         `a log's path must be a plain file name, such as ${quote(plainName(path))}, not ${quote(path)}`,
       );
     }
-    if (writer !== undefined) choiceArgument(writer, ["ascii", "json", "sqlite"], "writer");
+    if (writer !== undefined) choiceArgument(writer, setup.logWriters, "writer");
     if (options !== undefined) checkWriterOptions(options);
     this.definition = { ...given };
     for (const key of ["include", "exclude"] as const) {

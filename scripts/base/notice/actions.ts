@@ -1,7 +1,8 @@
 import { isMailbox } from "../../../src/values/mailbox.ts";
+import { advise } from "../../../src/values/nearest.ts";
 import { quote } from "../../../src/values/text.ts";
 import { alarmLog, noticeLog } from "../logs/notice.ts";
-import { advise, textArgument } from "../runtime/arguments.ts";
+import { textArgument } from "../runtime/arguments.ts";
 import { type Callee, call, callee, currentPlace } from "../runtime/calls.ts";
 import { setup } from "../runtime/host.ts";
 import { effect } from "../runtime/output.ts";

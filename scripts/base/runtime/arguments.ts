@@ -1,6 +1,6 @@
 // Scripts are not type-checked when they load, so the API checks what it is given.
 import { type Interval, parseInterval } from "../../../src/values/interval.ts";
-import { nearest } from "../../../src/values/nearest.ts";
+import { advise } from "../../../src/values/nearest.ts";
 import { quote } from "../../../src/values/text.ts";
 
 export function textArgument(value: unknown, what: string): string {
@@ -12,12 +12,6 @@ export function intervalArgument(value: Interval, what: string): number {
   const seconds = typeof value === "string" || typeof value === "number" ? parseInterval(value) : undefined;
   if (seconds === undefined) throw new TypeError(`${what} must be seconds or text such as "5min", not ${quote(value)}`);
   return seconds;
-}
-
-/** Ends a message about an unknown name: what was probably meant, or else what there is. */
-export function advise(name: unknown, known: readonly string[]): string {
-  const meant = nearest(String(name), known);
-  return meant ? `did you mean ${meant}?` : `there ${known.length === 1 ? "is" : "are"} ${known.join(", ") || "none"}`;
 }
 
 export function choiceArgument<T extends string>(value: T, known: readonly T[], what: string): T {

@@ -13,10 +13,14 @@ function mailChannel(mail: Settings["mail"], home: Home): Channel {
   return mail.sendmail ? sendmailChannel(mail, mail.sendmail, home.root) : fileChannel(mail, join(home.logs, "mail"));
 }
 
-/** The channels that the settings name. */
-export function createChannels({ mail, webhooks }: Settings, home: Home): Map<string, Channel> {
+/** The channels that the settings name, and those of plugins. */
+export function createChannels(
+  { mail, webhooks }: Settings,
+  home: Home,
+  others: Record<string, Channel> = {},
+): Map<string, Channel> {
   const hooks = Object.entries(webhooks).map(
     ([name, webhook]) => [name, webhookChannel(name, webhook, home.root)] as const,
   );
-  return new Map([[MAIL, mailChannel(mail, home)], ...hooks]);
+  return new Map([[MAIL, mailChannel(mail, home)], ...hooks, ...Object.entries(others)]);
 }

@@ -1,6 +1,10 @@
 import { basename } from "node:path";
-import { nearest } from "../../values/nearest.ts";
+import { advise } from "../../values/nearest.ts";
 import { quote } from "../../values/text.ts";
+import { dhcpdReader } from "../inventories/dhcpd.ts";
+import { arpScanReader, arpwatchReader, dnsmasqReader, ethersReader, networksReader } from "../inventories/lists.ts";
+import { nmapReader } from "../inventories/nmap.ts";
+import { hostsReader, keaReader, netalertxReader } from "../inventories/tables.ts";
 import { InputError, type Reader } from "../reader.ts";
 import { delimitedReader } from "./delimited.ts";
 import { jsonLinesReader, jsonReader, yamlReader } from "./json.ts";
@@ -22,6 +26,16 @@ export const BUILT_IN_READERS: Record<string, Reader> = {
   jsonl: jsonLinesReader,
   json: jsonReader,
   yaml: yamlReader,
+  nmap: nmapReader,
+  dhcpd: dhcpdReader,
+  hosts: hostsReader,
+  kea: keaReader,
+  netalertx: netalertxReader,
+  dnsmasq: dnsmasqReader,
+  arpwatch: arpwatchReader,
+  "arp-scan": arpScanReader,
+  ethers: ethersReader,
+  networks: networksReader,
   csv: delimitedReader,
   tsv: delimitedReader,
   raw: rawReader,
@@ -30,11 +44,7 @@ export const BUILT_IN_READERS: Record<string, Reader> = {
 
 export function namedReader(readers: Record<string, Reader>, name: string): Reader {
   if (Object.hasOwn(readers, name)) return readers[name] as Reader;
-  const names = [...Object.keys(readers), "command"];
-  const meant = nearest(name, names);
-  throw new InputError(
-    `unknown reader ${quote(name)}; ${meant ? `did you mean ${meant}?` : `there are ${names.join(", ")}`}`,
-  );
+  throw new InputError(`unknown reader ${quote(name)}; ${advise(name, [...Object.keys(readers), "command"])}`);
 }
 
 /** The name of the reader for a file. What none recognises is read as CSV or TSV. */

@@ -1,0 +1,132 @@
+// Runs one test of a policy test file, in a realm of its own.
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { basename, dirname, join } from "node:path";
+import type { TestOptions } from "../../scripts/test/index.ts";
+import { VirtualClock } from "../engine/clock.ts";
+import { OfflineRun } from "../engine/offline.ts";
+import { openSite, type SiteOptions } from "../engine/site.ts";
+import { causeOf, Failure } from "../errors.ts";
+import { readLogFile } from "../logging/reading/entries.ts";
+import { shipped, shortPath } from "../paths.ts";
+import type { Report } from "../protocol/report.ts";
+import { scriptFrame } from "../protocol/sandbox.ts";
+import { quote } from "../values/text.ts";
+import { parseTime } from "../values/time.ts";
+import { TestLan } from "./test-lan.ts";
+
+export interface Declared {
+  name: string;
+  options: TestOptions;
+}
+
+export interface Verdict {
+  /** All of the file's tests. */
+  declared: Declared[];
+  failure?: Omit<Report, "level">;
+  printed: string;
+}
+
+function compareWithBaseline(log: string, baseline: string, update: boolean): void {
+  const lines = (file: string): string[] =>
+    (existsSync(file) ? readFileSync(file, "utf8") : "")
+      .split(/\r?\n/)
+      .filter((line) => !/^#(open|close)\b/.test(line));
+  const actual = lines(log);
+  if (update) {
+    mkdirSync(dirname(baseline), { recursive: true });
+    return writeFileSync(baseline, actual.join("\n"));
+  }
+  if (!existsSync(baseline))
+    throw new Error(`there is no baseline ${shortPath(baseline)}; lanwarden test --update writes it`);
+  const expected = lines(baseline);
+  const at = [...actual, undefined].findIndex((line, i) => line !== expected[i]);
+  if (at < 0) return;
+  const [wanted, got] = [expected, actual].map((each) => each[at] || "(the end)");
+  throw new Error(
+    `${basename(log)} differs from ${shortPath(baseline)}:${at + 1}; --update accepts that\nexpected ${wanted}\nbut got  ${got}`,
+  );
+}
+
+/** Without a test it only loads the file. It throws if that fails. */
+export async function runTest(
+  file: string,
+  given: SiteOptions & { update?: boolean },
+  test?: Declared & { index: number },
+): Promise<Verdict> {
+  const { settings = {}, start = "2026-01-05 12:00" } = test?.options ?? {};
+  const set = Object.entries(settings).map(([name, value]) => `${name}=${JSON.stringify(value)}`);
+  const site = await openSite({ ...given, set: [...given.set, "logs.writer=ascii", "logs.options={}", ...set] });
+  const time = parseTime(String(start));
+  if (time === undefined) throw new Failure(`start is ${quote(start)}; expected a time such as 2026-01-05 12:00`);
+
+  const out = mkdtempSync(join(tmpdir(), "lanwarden-test-"));
+  const verdict: Verdict = { declared: [], printed: "" };
+  const seen = { notices: [] as object[], mails: [] as object[], reports: [] as Report[] };
+  const steps: [name: "advance", args: [number]][] = [];
+  let ended = false;
+  const slug =
+    test?.name
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}]+/gu, "-")
+      .slice(0, 100) ?? "";
+  const baselines = join(dirname(file), "baselines", basename(file).replace(/\.test\.\w+$/, ""), slug);
+
+  async function look(what: keyof typeof seen | "log" | "baseline", [name = ""]: string[]): Promise<unknown> {
+    if (what !== "log" && what !== "baseline") return seen[what].splice(0);
+    const log = join(out, `${basename(name, ".log")}.log`);
+    if (what === "baseline") return compareWithBaseline(log, join(baselines, basename(log)), given.update === true);
+    const rows = [];
+    if (existsSync(log))
+      for await (const entries of readLogFile(log)) rows.push(...entries.map(({ values }) => values));
+    return rows;
+  }
+
+  Object.assign(site.extensions.functions, {
+    "test.declare": (name: string, options: TestOptions) => verdict.declared.push({ name, options }),
+    "test.step": (...step: (typeof steps)[0]) => steps.push(step),
+    "test.look": look,
+    "test.end"(message?: string, stack?: string) {
+      const place = scriptFrame(stack ?? "", `${shortPath(shipped("scripts", "test"))}/`);
+      if (message !== undefined) verdict.failure = { message, location: place && `${place.file}:${place.line}` };
+      ended = true;
+    },
+  });
+  const clock = new VirtualClock(time);
+  const run = new OfflineRun(site, out, clock, {
+    print: (text) => (verdict.printed += text),
+    say: (level, message, details) => level !== "info" && seen.reports.push({ level, message, ...details }),
+    onNotice: (notice) => seen.notices.push(notice),
+    onMail: ({ to, subject, text }) => seen.mails.push({ to, subject, text }),
+  });
+  const lan = new TestLan(file, run, clock, site);
+  const signal = async (name: string, payload: object): Promise<void> => {
+    await lan.advance(0);
+    run.drafts.flush(clock.now());
+    run.policy.post(`lanwarden/test:${name}`, payload);
+    await run.policy.settled();
+  };
+  try {
+    await run.policy.start({
+      site,
+      entries: [file],
+      live: false,
+      overrides: lan.overrides,
+      runsCommands: false,
+      recall: () => ({ suppressions: [] }),
+    });
+    if (test) await signal("start", { index: test.index });
+    for (let step = steps.shift(); step && !ended; step = steps.shift()) {
+      const [name, args] = step;
+      const error = await (async () => lan[name](...args))().then(() => undefined, causeOf);
+      await signal("resume", { error });
+    }
+  } finally {
+    await run.finish().finally(() => rmSync(out, { recursive: true, force: true }));
+  }
+  const fault = seen.reports.find(({ level }) => level === "error");
+  if (fault) verdict.failure = { message: fault.message.replace(`${fault.location}: `, ""), location: fault.location };
+  if (test && !ended)
+    verdict.failure ??= { message: "it waits for something that never comes: time passes only in lan.advance()" };
+  return verdict;
+}

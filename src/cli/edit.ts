@@ -1,0 +1,49 @@
+// The commands that change hosts.
+import { perform } from "../control/perform.ts";
+import type { SiteOptions } from "../engine/site.ts";
+import { UsageError } from "../errors.ts";
+import type { Host } from "../protocol/events.ts";
+import { describeHost } from "../values/host-pattern.ts";
+import { plural, printable } from "../values/text.ts";
+import { printLines } from "./output.ts";
+
+type Undoable = SiteOptions & { undo?: boolean; all?: boolean };
+
+function tell(verb: string, hosts: Host[]): void {
+  const told = hosts.length > 20 || hosts.length === 0 ? [plural(hosts.length, "host")] : hosts.map(describeHost);
+  printLines(told.map((what) => `${verb} ${printable(what)}`));
+}
+
+export async function label(host: string, text: string, options: SiteOptions): Promise<void> {
+  tell(text ? "labelled" : "unlabelled", await perform(options, "editHosts", { hosts: [host], label: text }));
+}
+
+export async function approve(hosts: string[], { undo, all, ...options }: Undoable): Promise<void> {
+  if (hosts.length === 0 && !all) throw new UsageError("name a host, or give --all");
+  tell(undo ? "unapproved" : "approved", await perform(options, "editHosts", { hosts, all, approved: !undo }));
+}
+
+export async function ignore(hosts: string[], { undo, ...options }: Undoable): Promise<void> {
+  tell(undo ? "no longer ignoring" : "ignoring", await perform(options, "editHosts", { hosts, ignored: !undo }));
+}
+
+export async function track(
+  hosts: string[],
+  options: SiteOptions & { priority?: string; downAfter?: string },
+): Promise<void> {
+  const { priority, downAfter: down_after } = options;
+  if (priority === undefined && down_after === undefined) throw new UsageError("give --priority, --down-after or both");
+  tell("changed", await perform(options, "editHosts", { hosts, priority, down_after }));
+}
+
+export async function merge(hosts: string[], options: SiteOptions): Promise<void> {
+  const host = await perform(options, "mergeHosts", { hosts });
+  printLines([
+    `${printable(describeHost(host))} is one device with ${(host.macs ?? [host.mac ?? "no MAC"]).join(", ")}`,
+  ]);
+}
+
+export async function forget(hosts: string[], options: SiteOptions & { since?: string }): Promise<void> {
+  if (hosts.length === 0 && options.since === undefined) throw new UsageError("name a host, or give --since");
+  tell("forgot", await perform(options, "forgetHosts", { hosts, since: options.since }));
+}

@@ -1,0 +1,23 @@
+import * as z from "zod";
+import { settingsSchema } from "./schema.ts";
+
+type Schema = z.core.JSONSchema.BaseSchema;
+
+/** The short forms that the settings allow: one item for a list, a CIDR for a network, nothing for a section. */
+function loosen(schema: Schema): Schema {
+  const { description, properties, items, additionalProperties: others } = schema;
+  if (properties) {
+    const inner = Object.entries(properties).map(([name, each]) => [name, loosen(each as Schema)]);
+    const type = ["object", "cidr" in properties ? "string" : "null"];
+    return { ...schema, type, properties: Object.fromEntries(inner) } as unknown as Schema;
+  }
+  if (typeof others === "object") return { ...schema, additionalProperties: loosen(others) };
+  if (typeof items !== "object" || schema.minItems) return schema;
+  const item = loosen(items as Schema);
+  return { description, anyOf: [{ ...schema, items: item }, item, { type: "null" }] };
+}
+
+/** For editors. */
+export function settingsJsonSchema(): Schema {
+  return loosen(z.toJSONSchema(settingsSchema, { io: "input", target: "draft-7", unrepresentable: "any" }));
+}

@@ -1,0 +1,25 @@
+import { listChanges, listNotices, listStays } from "./history.ts";
+import { editHosts, exportHosts, forgetHosts, getHost, importHosts, listHosts, mergeHosts } from "./hosts.ts";
+import { postEvent, printValue, reload, sweepNow } from "./live.ts";
+import { status } from "./status.ts";
+
+export const OPERATIONS = {
+  listHosts,
+  getHost,
+  editHosts,
+  mergeHosts,
+  forgetHosts,
+  importHosts,
+  exportHosts,
+  listStays,
+  listChanges,
+  listNotices,
+  status,
+  reload,
+  sweepNow,
+  printValue,
+  postEvent,
+};
+
+export type OperationName = keyof typeof OPERATIONS;
+export type ResultOf<Name extends OperationName> = Awaited<ReturnType<(typeof OPERATIONS)[Name]["run"]>>;
