@@ -1,6 +1,7 @@
-import { listChanges, listNotices, listStays } from "./history.ts";
+import { listChanges, listStays } from "./history.ts";
 import { editHosts, exportHosts, forgetHosts, getHost, importHosts, listHosts, mergeHosts } from "./hosts.ts";
 import { postEvent, printValue, reload, sweepNow } from "./live.ts";
+import { listNotices } from "./notices.ts";
 import { status } from "./status.ts";
 
 export const OPERATIONS = {
