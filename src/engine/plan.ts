@@ -18,6 +18,8 @@ export interface Plan {
   runsCommands?: boolean;
   /** Text that stands in for files, by path. */
   overrides?: Map<string, string>;
+  /** Text that stands in for scripts, by their names. */
+  sources?: Map<string, string>;
   /** What scripts have stored, as it is now. Absent where nothing is stored. */
   recall?: () => Pick<Setup, "suppressions" | "state">;
 }

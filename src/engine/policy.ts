@@ -1,7 +1,7 @@
 // The scripts as the rest of the engine sees them: one queue in, results out, whatever happens to a realm.
 import { causeOf } from "../errors.ts";
 import type { Clock } from "../protocol/clock.ts";
-import type { Diagnostics } from "../protocol/report.ts";
+import type { Diagnostics, Report } from "../protocol/report.ts";
 import { type Inspection, type Message, switchedOffNotice } from "../protocol/sandbox.ts";
 import { type Death, type Results, Sandbox, type Services } from "../scripting/sandbox.ts";
 import { type Plan, prepare } from "./plan.ts";
@@ -23,6 +23,8 @@ export class Policy {
   /** Scripts that have hung or broken a realm. */
   readonly switchedOff = new Set<string>();
   hasStarted = false;
+  /** While set, it also hears what the scripts and their inputs report. */
+  onReport: ((report: Report) => void) | undefined;
   #run: ScriptRun;
   #plan: Plan | undefined;
   #queue: Parcel[] = [];
@@ -56,7 +58,7 @@ export class Policy {
   async start(plan: Plan): Promise<void> {
     this.#plan = plan;
     await this.#inTurn(async () => {
-      await this.#run.load(...prepare(plan, this.options.clock, [], new Map()));
+      await this.#run.load(...prepare(plan, this.options.clock, [], new Map(plan.sources)));
       const death = await this.#run.init();
       if (!this.hasStopped) await this.#revive(death, false);
     });
@@ -139,11 +141,15 @@ export class Policy {
         take: (results, done) => {
           for (const effect of results.effects) {
             if (effect.kind === "switched_off") this.switchedOff.add(effect.script);
+            else if (effect.kind === "report") this.onReport?.(effect.report);
             else if (effect.kind === "inspected") this.#inspections.get(effect.id)?.(effect.result);
           }
           take(results, done.findLast(({ seq }) => seq !== undefined)?.seq);
         },
-        problem: diagnostics.report,
+        problem: (problem) => {
+          diagnostics.report(problem);
+          this.onReport?.(problem);
+        },
         wake: () => this.#wake(),
       },
       services,
