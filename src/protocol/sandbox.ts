@@ -21,8 +21,11 @@ export type Message =
   /** Lets an input tell its script of the passes that have arrived. */
   | { kind: "changes"; input: number }
   | { kind: "input_problem"; input: number; problem: InputProblem }
-  /** Fires the timers that are due. */
-  | { kind: "tick" };
+  /** Fires the timers that are due, or with `repeat` those that an earlier realm had fired. */
+  | { kind: "tick"; repeat?: Firings };
+
+/** How often timers have fired, by the `file:line` of their actions. */
+export type Firings = Record<string, number>;
 
 /** A message and the time at which it arose. */
 export type TimedMessage = Message & { time: number };
@@ -121,6 +124,7 @@ export interface Progress {
   nextTimer?: number;
   /** When the next `schedule` timer is due. */
   nextSchedule?: number;
+  fired?: Firings;
 }
 
 // The status words are an Int32Array inside the sandbox that the worker reads and writes in place.
