@@ -23,9 +23,15 @@ export function exposeTable<Table extends Iterable<unknown> & { size: number }>(
   return table;
 }
 
+function toJson(value: unknown): string {
+  const list = show([value]);
+  // What `show` cannot turn into JSON, it describes.
+  return list.startsWith("[an ") ? JSON.stringify(list) : list.slice(1, -1);
+}
+
 export function inspect(id: number, name = ""): void {
   const found = exposed.get(name)?.();
-  const value = found && (typeof found.value === "object" ? show(found.value) : show([found.value]).slice(1, -1));
+  const value = found && toJson(found.value);
   const figures = [...scripts.values()].filter(({ file }) => file !== BASE_MODULE);
   effect({ kind: "inspected", id, result: { names: [...exposed.keys()], value, size: found?.size, scripts: figures } });
 }

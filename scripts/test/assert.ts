@@ -1,7 +1,12 @@
 function plain(value: unknown): unknown {
   if (typeof value === "bigint") return `${value}n`;
+  // JSON would make null or {} of these, and so call different values equal.
+  if (typeof value === "number" && !Number.isFinite(value)) return `<${value}>`;
+  if (typeof value === "function" || typeof value === "symbol") return `<${String(value)}>`;
   if (typeof value !== "object" || value === null) return value;
-  if (value instanceof RegExp) return String(value);
+  if (value instanceof RegExp || value instanceof Error) return String(value);
+  if (value instanceof Date) return `<${value.toJSON()}>`;
+  if (value instanceof Promise) throw new TypeError("a promise cannot be compared: is an await missing?");
   if (Symbol.iterator in value) return [...(value as Iterable<unknown>)].map(plain);
   return Object.fromEntries(
     Object.entries(value)
@@ -13,13 +18,15 @@ function plain(value: unknown): unknown {
 const show = (value: unknown): string => JSON.stringify(plain(value)) ?? "undefined";
 
 function isLike(actual: unknown, expected: unknown): boolean {
-  if (expected instanceof RegExp) return typeof actual === "string" && expected.test(actual);
+  if (expected instanceof RegExp) return typeof actual === "string" && actual.search(expected) >= 0;
   if (typeof expected !== "object" || expected === null) return Object.is(actual, expected);
   if (typeof actual !== "object" || actual === null) return false;
-  if (!Array.isArray(expected))
+  if (expected instanceof Date || expected instanceof Promise) return show(actual) === show(expected);
+  if (!(Symbol.iterator in expected))
     return Object.entries(expected).every(([key, each]) => isLike(actual[key as never], each));
+  const wanted = [...(expected as Iterable<unknown>)];
   const items = Symbol.iterator in actual ? [...(actual as Iterable<unknown>)] : undefined;
-  return items?.length === expected.length && expected.every((each, i) => isLike(items[i], each));
+  return items?.length === wanted.length && wanted.every((each, i) => isLike(items[i], each));
 }
 
 function check(holds: boolean, actual: unknown, expected: string): void {

@@ -43,15 +43,18 @@ export interface Lan {
 }
 
 export interface TestOptions {
-  /** Settings over the site's, such as `{ "discovery.down_after": "5min" }`. */
+  /** Settings over the site's, such as `{ "discovery.down_after": "5min" }`. They cannot grant files or plugins. */
   settings?: Record<string, unknown>;
   /** Local time at the start. By default 2026-01-05 12:00, a Monday. */
   start?: string;
+  /** What local time is, such as `Europe/Berlin`. By default UTC, on every machine. */
+  timeZone?: string;
 }
 
 type Body = (lan: Lan) => unknown;
 
 const bodies: Body[] = [];
+let started = false;
 let resume: ((error: string | undefined) => void) | undefined;
 
 function step(name: string) {
@@ -95,6 +98,7 @@ const lan: Lan = {
 export function test(name: string, ...rest: [body: Body] | [options: TestOptions, body: Body]): void {
   const [options, body] = rest.length === 1 ? [{}, rest[0]] : rest;
   if (typeof body !== "function") throw new TypeError("a test needs a name and a function");
+  if (started) throw new Error("a test must be declared while its file loads, not inside another");
   callNative("test.declare", String(name), options);
   bodies.push(body);
 }
@@ -102,8 +106,10 @@ export function test(name: string, ...rest: [body: Body] | [options: TestOptions
 const listen = on as (name: string, handler: (payload: { index: number; error?: string }) => unknown) => void;
 
 listen("lanwarden/test:start", async ({ index }) => {
+  started = true;
   try {
     await bodies[index]?.(lan);
+    if (resume) throw new Error("the test ended before its last step had: is an await missing?");
     callNative("test.end");
   } catch (error) {
     callNative("test.end", error instanceof Error ? error.message : String(error), (error as Error)?.stack);

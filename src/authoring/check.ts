@@ -8,27 +8,43 @@ import { Inventory } from "../inventory/inventory.ts";
 import { shortPath } from "../paths.ts";
 import type { Diagnostics, Report } from "../protocol/report.ts";
 import { ScriptLoadFailure } from "../scripting/sandbox.ts";
+import type { LoadProblem } from "../scripting/wire.ts";
 import { decodeText } from "../text/decode.ts";
+import { StandIns } from "./stand-ins.ts";
+
+/** Each problem that ends loading costs another realm. */
+const MAX_FAILURES = 25;
 
 export interface Loaded {
   problems: Report[];
+  /** Whether the monitor would start. */
+  loads: boolean;
   /** Each with its depth among the imports. */
   scripts: [file: string, depth: number][];
   sources: Map<string, string>;
   inputs: number;
 }
 
+type Texts = [name: string, text: string][];
+
 /** A misspelt note or option is known by its name alone, so that is looked for in the files. */
-function locate(message: string, files: Iterable<[name: string, text: string]>): string | undefined {
-  const word = /"(?:options\.\w+\.)?([^"]+)"/.exec(message)?.[1];
-  for (const [name, text] of word ? files : []) {
-    const line = text.split("\n").findIndex((each) => !/^\s*(#|\/\/)/.test(each) && each.includes(word as string));
+function locate(word: string | undefined, files: Texts): string | undefined {
+  if (!word) return undefined;
+  const whole = new RegExp(`(?<![\\w.])${word.replace(/\W/g, "\\$&")}(?!\\w)`);
+  for (const [name, text] of files) {
+    const line = text.split("\n").findIndex((each) => !/^\s*(#|\/\/)/.test(each) && whole.test(each));
     if (line >= 0) return `${name}:${line + 1}`;
   }
   return undefined;
 }
 
-export async function loadSite(site: Site, entries: string[]): Promise<Loaded> {
+function place({ message, location }: Report, settings: Texts, scripts: Texts): string | undefined {
+  const option = /\boptions\.[\w-]+\.([\w-]+)(?:"| in the settings)/.exec(message)?.[1];
+  if (option) return locate(option, settings) ?? location;
+  return location ?? locate(/"([^"]+)"/.exec(message)?.[1], [...settings, ...scripts]);
+}
+
+async function loadOnce(site: Site, entries: string[], standIns: Map<string, string>) {
   const problems: Report[] = [];
   const diagnostics: Diagnostics = {
     report: (report) => report.level !== "info" && problems.push(report),
@@ -44,23 +60,55 @@ export async function loadSite(site: Site, entries: string[]): Promise<Loaded> {
       for (const effect of effects) if (effect.kind === "report") diagnostics.report(effect.report);
     },
   });
+  let failure: LoadProblem | undefined;
   try {
-    await policy.start({ site, entries, live: false, runsCommands: false });
+    await policy.start({ site, entries, live: false, runsCommands: false, sources: standIns });
     await policy.settled();
   } catch (error) {
     if (!(error instanceof ScriptLoadFailure)) throw error;
-    const { file, line, message } = error.problem;
-    problems.push({ level: "error", message, location: line ? `${file}:${line}` : file });
+    failure = error.problem;
   }
-  const {
-    sandbox: { scripts, sources },
-    inputs: { size: inputs },
-  } = policy.run;
+  const { scripts, sources } = policy.run.sandbox;
+  const inputs = policy.run.inputs.size;
   await policy.stop();
-  const files: [string, string][] = [
-    [shortPath(site.settingsFile), decodeText(readFileSync(site.settingsFile))],
-    ...sources,
-  ];
-  for (const problem of problems) problem.location ??= locate(problem.message, files);
-  return { problems, scripts, sources, inputs };
+  return { problems, failure, scripts, sources, inputs };
+}
+
+/** `settingsFile` is where the settings were written, if the site was not opened from there. */
+export async function loadSite(site: Site, entries: string[], settingsFile = site.settingsFile): Promise<Loaded> {
+  const standIns = new StandIns();
+  const failures: Report[] = [];
+  const sources = new Map<string, string>();
+  for (let left = entries, round = 1; ; round++) {
+    const { failure, ...loaded } = await loadOnce(site, left, standIns.sources);
+    for (const [name, text] of loaded.sources) if (!sources.has(name)) sources.set(name, text);
+    if (failure) {
+      const { file, line, message } = failure;
+      const text = loaded.sources.get(file);
+      const report: Report = { level: "error", message, location: line ? `${file}:${line}` : file };
+      const follows =
+        !/^SyntaxError/.test(message) && standIns.areUsedIn(sources.get(file)?.split("\n")[(line ?? 0) - 1] ?? "");
+      if (!follows) failures.push(report);
+      const before = left.length;
+      if (text === undefined) left = left.filter((entry) => shortPath(entry) !== file);
+      const goesOn = text === undefined ? left.length < before : standIns.mend(failure, text);
+      if (goesOn && round < MAX_FAILURES) continue;
+    }
+    // A stand-in declares no option.
+    const isSure = ({ message }: Report): boolean => round === 1 || !message.startsWith("no loaded script declares");
+    const settings: Texts = [[shortPath(settingsFile), readOrEmpty(settingsFile)]];
+    const problems = [...failures, ...loaded.problems.filter(isSure)].map((problem) => ({
+      ...problem,
+      location: place(problem, settings, [...sources]),
+    }));
+    return { ...loaded, problems, sources, loads: failures.length === 0 };
+  }
+}
+
+function readOrEmpty(file: string): string {
+  try {
+    return decodeText(readFileSync(file));
+  } catch {
+    return "";
+  }
 }

@@ -21,18 +21,29 @@ function copyOf(source: string, prefix = ""): Files {
   return Object.fromEntries(names.map((name) => [join(prefix, name), readFileSync(join(source, name), "utf8")]));
 }
 
-function editorFiles(): Files {
+function editorFiles(paths: Record<string, string[]> = {}): Files {
   const options = { strict: true, noImplicitAny: false, ...compilerOptions(`./${TYPES_FOLDER}`) };
+  Object.assign(options.paths, paths);
   return { "tsconfig.json": json({ compilerOptions: options }), ...copyOf(shipped("dist", "types"), TYPES_FOLDER) };
 }
 
-export function siteFiles(): Files {
+export function hasStaleTypes(folder: string): boolean {
+  if (!existsSync(join(folder, TYPES_FOLDER))) return false;
+  const own = copyOf(join(folder, TYPES_FOLDER));
+  return Object.entries(copyOf(shipped("dist", "types"))).some(([name, text]) => own[name] !== text);
+}
+
+export function siteFiles(folder: string): Files {
   const read = (name: string): string => readFileSync(shipped("site", name), "utf8");
+  // The sample test and table fit the sample policy alone.
+  const local = join(folder, "local.ts");
+  const isSample = !existsSync(local) || readFileSync(local, "utf8") === read("local.ts");
+  const policy = isSample ? ["local.ts", "local.test.ts", "approved.csv"] : ["local.ts"];
   return {
     "config.yaml": `# yaml-language-server: $schema=config.schema.json\n${read("config.yaml")}`,
     "config.schema.json": json(settingsJsonSchema()),
-    ...Object.fromEntries(["local.ts", "local.test.ts", "approved.csv"].map((name) => [name, read(name)])),
-    ...editorFiles(),
+    ...Object.fromEntries(policy.map((name) => [name, read(name)])),
+    ...editorFiles({ "@*": ["./packages/@*"] }),
   };
 }
 
@@ -44,6 +55,7 @@ export function packageFiles(name: string): Files {
       name,
       version: "0.1.0",
       type: "module",
+      files: ["**/*", `!${TYPES_FOLDER}`],
       lanwarden: { api: API_VERSION, script: "index.ts" },
     }),
     ...Object.fromEntries(template.map(([file, text]) => [file, text.replaceAll("Example", module)])),

@@ -5,9 +5,10 @@ import type { VirtualClock } from "../engine/clock.ts";
 import type { OfflineRun } from "../engine/offline.ts";
 import { Playback } from "../engine/playback.ts";
 import type { Site } from "../engine/site.ts";
+import { Grants, realPath } from "../grants.ts";
 import { editDevice } from "../inventory/edits.ts";
 import { findDevices } from "../inventory/find.ts";
-import { toSighting } from "../packages/natives.ts";
+import { toSighting } from "../packages/sources.ts";
 import { repeat } from "../protocol/clock.ts";
 import type { Sighting } from "../protocol/sighting.ts";
 import { parseAddr } from "../values/addr.ts";
@@ -29,8 +30,9 @@ export class TestLan {
     private readonly file: string,
     private readonly run: OfflineRun,
     private readonly clock: VirtualClock,
-    { settings }: Site,
+    private readonly site: Site,
   ) {
+    const { settings } = site;
     this.#playback = new Playback(run, clock, settings.networks, TIMERS_IN_STEP);
     repeat(clock, Math.min(settings.discovery.interval, settings.discovery.down_after / 4), () => {
       for (const seen of this.#present.values()) run.inventory.observe({ ...seen, time: clock.now() });
@@ -73,7 +75,7 @@ export class TestLan {
 
   leave(device: string): void {
     const [mac, ip] = [parseMac(device), parseAddr(device)];
-    const found = [...this.#present].find(([, seen]) => (mac ? seen.mac === mac : seen.ip === ip));
+    const found = [...this.#present].find(([, seen]) => (mac ? seen.mac === mac : ip && seen.ip === ip));
     if (!found) throw new Error(`no device ${quote(device)} has joined`);
     this.#present.delete(found[0]);
   }
@@ -92,17 +94,21 @@ export class TestLan {
   }
 
   async replay(capture: string): Promise<void> {
-    await this.#playback.play(resolve(dirname(this.file), capture), {
+    const path = resolve(dirname(this.file), capture);
+    const refusal = new Grants(this.site.grants).refusal(path, this.file);
+    if (refusal) throw new Error(`cannot replay ${quote(capture)}: ${refusal}`);
+    await this.#playback.play(path, {
       onFirstFrame: async (time) => this.clock.now() - time,
     });
     await this.advance(JOINING_SECONDS);
   }
 
   write(file: string, text: string): void {
-    const path = resolve(dirname(this.file), file);
-    this.overrides.set(path, String(text));
+    const path = realPath(resolve(dirname(this.file), file));
+    this.overrides.set(resolve(dirname(this.file), file), String(text));
     for (const input of this.run.policy.run.inputs.values()) {
-      if (input.source.path !== path) continue;
+      if (realPath(input.source.path) !== path) continue;
+      this.overrides.set(input.source.path, String(text));
       if (input.request.mode === "stream")
         throw new Error(`${file} is read in mode "stream", which a test cannot write to`);
       if (input.request.mode === "reread") input.reload();

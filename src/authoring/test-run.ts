@@ -1,19 +1,20 @@
 // Runs one test of a policy test file, in a realm of its own.
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
-import { basename, dirname, join } from "node:path";
+import { basename, join } from "node:path";
 import type { TestOptions } from "../../scripts/test/index.ts";
 import { VirtualClock } from "../engine/clock.ts";
 import { OfflineRun } from "../engine/offline.ts";
-import { openSite, type SiteOptions } from "../engine/site.ts";
-import { causeOf, Failure } from "../errors.ts";
+import type { SiteOptions } from "../engine/site.ts";
+import { causeOf } from "../errors.ts";
 import { readLogFile } from "../logging/reading/entries.ts";
 import { shipped, shortPath } from "../paths.ts";
 import type { Report } from "../protocol/report.ts";
 import { scriptFrame } from "../protocol/sandbox.ts";
 import { quote } from "../values/text.ts";
-import { parseTime } from "../values/time.ts";
+import { baselineFolder, compareWithBaseline } from "./baseline.ts";
 import { TestLan } from "./test-lan.ts";
+import { setUpTest } from "./test-setting.ts";
 
 export interface Declared {
   name: string;
@@ -27,55 +28,28 @@ export interface Verdict {
   printed: string;
 }
 
-function compareWithBaseline(log: string, baseline: string, update: boolean): void {
-  const lines = (file: string): string[] =>
-    (existsSync(file) ? readFileSync(file, "utf8") : "")
-      .split(/\r?\n/)
-      .filter((line) => !/^#(open|close)\b/.test(line));
-  const actual = lines(log);
-  if (update) {
-    mkdirSync(dirname(baseline), { recursive: true });
-    return writeFileSync(baseline, actual.join("\n"));
-  }
-  if (!existsSync(baseline))
-    throw new Error(`there is no baseline ${shortPath(baseline)}; lanwarden test --update writes it`);
-  const expected = lines(baseline);
-  const at = [...actual, undefined].findIndex((line, i) => line !== expected[i]);
-  if (at < 0) return;
-  const [wanted, got] = [expected, actual].map((each) => each[at] || "(the end)");
-  throw new Error(
-    `${basename(log)} differs from ${shortPath(baseline)}:${at + 1}; --update accepts that\nexpected ${wanted}\nbut got  ${got}`,
-  );
-}
-
 /** Without a test it only loads the file. It throws if that fails. */
 export async function runTest(
   file: string,
   given: SiteOptions & { update?: boolean },
   test?: Declared & { index: number },
 ): Promise<Verdict> {
-  const { settings = {}, start = "2026-01-05 12:00" } = test?.options ?? {};
-  const set = Object.entries(settings).map(([name, value]) => `${name}=${JSON.stringify(value)}`);
-  const site = await openSite({ ...given, set: [...given.set, "logs.writer=ascii", "logs.options={}", ...set] });
-  const time = parseTime(String(start));
-  if (time === undefined) throw new Failure(`start is ${quote(start)}; expected a time such as 2026-01-05 12:00`);
-
+  const { site, time } = await setUpTest(given, test?.options);
   const out = mkdtempSync(join(tmpdir(), "lanwarden-test-"));
   const verdict: Verdict = { declared: [], printed: "" };
   const seen = { notices: [] as object[], mails: [] as object[], reports: [] as Report[] };
   const steps: [name: "advance", args: [number]][] = [];
   let ended = false;
-  const slug =
-    test?.name
-      .toLowerCase()
-      .replace(/[^\p{L}\p{N}]+/gu, "-")
-      .slice(0, 100) ?? "";
-  const baselines = join(dirname(file), "baselines", basename(file).replace(/\.test\.\w+$/, ""), slug);
 
   async function look(what: keyof typeof seen | "log" | "baseline", [name = ""]: string[]): Promise<unknown> {
     if (what !== "log" && what !== "baseline") return seen[what].splice(0);
     const log = join(out, `${basename(name, ".log")}.log`);
-    if (what === "baseline") return compareWithBaseline(log, join(baselines, basename(log)), given.update === true);
+    if (what === "baseline") {
+      const folder = baselineFolder(file, test?.name ?? "");
+      const rival = verdict.declared.find(({ name }) => name !== test?.name && baselineFolder(file, name) === folder);
+      if (rival) throw new Error(`the test ${quote(rival.name)} would share ${shortPath(folder)}; rename one of them`);
+      return compareWithBaseline(log, folder, given.update === true);
+    }
     const rows = [];
     if (existsSync(log))
       for await (const entries of readLogFile(log)) rows.push(...entries.map(({ values }) => values));
@@ -83,7 +57,10 @@ export async function runTest(
   }
 
   Object.assign(site.extensions.functions, {
-    "test.declare": (name: string, options: TestOptions) => verdict.declared.push({ name, options }),
+    "test.declare"(name: string, options: TestOptions) {
+      if (verdict.declared.some((other) => other.name === name)) throw new Error("another test has this name");
+      verdict.declared.push({ name, options });
+    },
     "test.step": (...step: (typeof steps)[0]) => steps.push(step),
     "test.look": look,
     "test.end"(message?: string, stack?: string) {

@@ -1,34 +1,32 @@
 // The commands that look at a site without running it.
+
+import { join } from "node:path";
 import { loadSite } from "../authoring/check.ts";
+import { checkSettings } from "../authoring/check-settings.ts";
 import { codeFrame } from "../authoring/code-frame.ts";
+import { hasStaleTypes, TYPES_FOLDER } from "../authoring/scaffold.ts";
 import { typecheck } from "../authoring/typecheck.ts";
 import { entryOf, openSite, type SiteOptions } from "../engine/site.ts";
-import { Failure, UsageError } from "../errors.ts";
-import { shipped } from "../paths.ts";
+import { Failure } from "../errors.ts";
+import { shortPath } from "../paths.ts";
 import type { Report } from "../protocol/report.ts";
 import { plural, printable } from "../values/text.ts";
+import { plainConsole } from "./console.ts";
 import { printLines } from "./output.ts";
 
 function tell(problems: Report[]): void {
-  for (const { location, message } of problems) {
-    process.stderr.write(
-      `${[printable(location ? `${location}: ${message}` : message), ...codeFrame(location)].join("\n")}\n\n`,
-    );
+  const byPlace = (a: Report, b: Report): number =>
+    (a.location ?? "").localeCompare(b.location ?? "", "en", { numeric: true });
+  for (const { location, message } of problems.toSorted(byPlace)) {
+    // A file that is missing has no line to show, but the script that reads it has.
+    const frame = codeFrame(/:\d+$/.test(location ?? "") ? location : /\(read by (.+)\)$/.exec(message)?.[1]);
+    process.stderr.write(`${[printable(location ? `${location}: ${message}` : message), ...frame].join("\n")}\n\n`);
   }
 }
 
 export async function check(given: string[], options: SiteOptions): Promise<void> {
-  const problems: Report[] = [];
-  // With wrong settings the scripts are still worth checking, under the shipped ones.
-  const site = await openSite(options).catch((error) => {
-    if (!(error instanceof Failure) || error instanceof UsageError) throw error;
-    for (const line of error.message.split("\n")) {
-      const [, location, message = line] = /^(.+?:\d+): (.*)$/.exec(line) ?? [];
-      problems.push({ level: "error", location, message });
-    }
-    return openSite({ ...options, set: [] }, shipped("site", "config.yaml")).catch(() => undefined);
-  });
-  const loaded = site && (await loadSite(site, given.length > 0 ? given.map(entryOf) : site.entries));
+  const { site, file, problems } = await checkSettings(options);
+  const loaded = site && (await loadSite(site, given.length > 0 ? given.map(entryOf) : site.entries, file));
   problems.push(...(loaded?.problems ?? []));
   const typed = site && loaded && (await typecheck(site, loaded.sources));
   problems.push(
@@ -36,6 +34,10 @@ export async function check(given: string[], options: SiteOptions): Promise<void
   );
   tell(problems);
   if (problems.length > 0 || !loaded) throw new Failure(plural(problems.length, "problem"));
+  if (hasStaleTypes(site.home.site)) {
+    const folder = shortPath(join(site.home.site, TYPES_FOLDER));
+    plainConsole.say("info", `${folder} is from another version; for your editor, delete it and run lanwarden init`);
+  }
   const types = typed ? "types are right" : "types were not checked, since TypeScript is not installed";
   printLines([
     `The settings, ${plural(loaded.scripts.length, "script")} and ${plural(loaded.inputs, "input")} load; ${types}.`,
@@ -44,9 +46,8 @@ export async function check(given: string[], options: SiteOptions): Promise<void
 
 export async function scripts(options: SiteOptions): Promise<void> {
   const site = await openSite(options);
-  const { scripts: files, problems } = await loadSite(site, site.entries);
-  printLines(files.map(([file, depth]) => "  ".repeat(depth) + printable(file)));
-  if (files.length > 0 || problems.length === 0) return;
+  const { scripts: files, problems, loads } = await loadSite(site, site.entries);
+  if (loads) return printLines(files.map(([file, depth]) => "  ".repeat(depth) + printable(file)));
   tell(problems);
-  process.exitCode = 1;
+  throw new Failure("the scripts do not load");
 }

@@ -17,16 +17,16 @@ export async function print(name: string | undefined, options: SiteOptions & { j
   if (options.json) printJson(value);
   else
     printLines(
-      size === undefined
+      size === undefined || !Array.isArray(value)
         ? [jsonText(value)]
-        : (value as unknown[]).map((entry) =>
+        : value.map((entry) =>
             [entry]
               .flat()
               .map((part) => jsonText(part))
               .join("\t"),
           ),
     );
-  const shown = size === undefined ? 0 : (value as unknown[]).length;
+  const shown = Array.isArray(value) ? value.length : (size ?? 0);
   if (size !== undefined && size > shown)
     plainConsole.say("info", `the first ${shown} of ${plural(size, "entry", "entries")}`);
 }

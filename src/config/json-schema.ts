@@ -3,6 +3,8 @@ import { settingsSchema } from "./schema.ts";
 
 type Schema = z.core.JSONSchema.BaseSchema;
 
+const FLAGS = [true, false, "yes", "no", "on", "off"];
+
 /** The short forms that the settings allow: one item for a list, a CIDR for a network, nothing for a section. */
 function loosen(schema: Schema): Schema {
   const { description, properties, items, additionalProperties: others } = schema;
@@ -11,7 +13,9 @@ function loosen(schema: Schema): Schema {
     const type = ["object", "cidr" in properties ? "string" : "null"];
     return { ...schema, type, properties: Object.fromEntries(inner) } as unknown as Schema;
   }
-  if (typeof others === "object") return { ...schema, additionalProperties: loosen(others) };
+  if (typeof others === "object")
+    return { ...schema, type: ["object", "null"], additionalProperties: loosen(others) } as unknown as Schema;
+  if (schema.type === "boolean") return { description, default: schema.default, enum: FLAGS };
   if (typeof items !== "object" || schema.minItems) return schema;
   const item = loosen(items as Schema);
   return { description, anyOf: [{ ...schema, items: item }, item, { type: "null" }] };

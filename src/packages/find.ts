@@ -39,20 +39,30 @@ export interface Package {
   native?: string;
 }
 
-function readPackage(folder: string): Package | [] {
+function readPackage(folder: string, disabled: string[]): Package | [] {
   const file = join(folder, "package.json");
   const fail = (why: string): never => {
     throw new Failure(`${shortPath(file)}: ${why}`);
   };
-  const text = existsSync(file) ? decodeText(readFileSync(file)) : "";
-  if (!/"lanwarden"\s*:/.test(text)) return [];
-  let json: { lanwarden?: unknown } = {};
+  let json: { name?: string; lanwarden?: unknown } = {};
   try {
+    const text = existsSync(file) ? decodeText(readFileSync(file)) : "";
+    if (!/"lanwarden"\s*:/.test(text)) return [];
     json = JSON.parse(text);
   } catch (error) {
     fail(causeOf(error));
   }
   if (json.lanwarden === undefined) return [];
+  try {
+    return fromManifest(folder, json, fail);
+  } catch (error) {
+    // Disabling a package must be a way round all that is wrong with it.
+    if (json.name && disabled.includes(json.name)) return { name: json.name, version: "", folder };
+    throw error;
+  }
+}
+
+function fromManifest(folder: string, json: unknown, fail: (why: string) => never): Package {
   const { data, error } = manifest.safeParse(json, { reportInput: true });
   if (!data)
     return fail(
@@ -61,7 +71,7 @@ function readPackage(folder: string): Package | [] {
           ({ path, input, message }) =>
             `${path.join(".")} is ${input === undefined ? "missing" : quote(input)}; expected ${message}`,
         )
-        .join("\n"),
+        .join(". "),
     );
   const inside = (part: string | undefined): string | undefined => {
     const path = part && resolve(folder, part);
@@ -80,12 +90,15 @@ export function findPackages(home: Home, { path, disabled, native }: Settings["p
     below(folder)
       .filter((each) => /\/@[^/]+$/.test(each))
       .flatMap(below);
+  const missing = path.find((each) => !existsSync(resolve(home.root, each)));
+  if (missing)
+    throw new Failure(`packages.path names ${quote(missing)}, but there is no ${resolve(home.root, missing)}`);
   const places = [join(home.site, "packages"), ...path.map((each) => resolve(home.root, each))];
   const folders = [
     ...places.flatMap((place) => [place, ...below(place), ...scoped(place)]),
     ...[home.site, home.root].flatMap((place) => scoped(join(place, "node_modules"))),
   ];
-  const all = folders.map(realPath).flatMap(readPackage);
+  const all = folders.map(realPath).flatMap((folder) => readPackage(folder, disabled));
   const found = all.filter(({ name }, i) => all.findIndex((other) => other.name === name) === i);
   const withNative = found.filter((each) => each.native).map(({ name }) => name);
   const unknown = native.find((name) => !withNative.includes(name) && !disabled.includes(name));

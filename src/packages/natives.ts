@@ -2,27 +2,46 @@
 
 import { pathToFileURL } from "node:url";
 import type { Settings } from "../config/schema.ts";
-import type { Discovery } from "../discovery/discovery.ts";
 import { causeOf, Failure } from "../errors.ts";
 import { BUILT_IN_READERS } from "../input/readers/index.ts";
 import { BUILT_IN_WRITERS } from "../logging/writers/index.ts";
 import { shortPath } from "../paths.ts";
-import type { Diagnostics } from "../protocol/report.ts";
-import type { Sighting } from "../protocol/sighting.ts";
-import { parseAddr } from "../values/addr.ts";
-import { isDeviceMac, parseMac } from "../values/mac.ts";
 import { advise } from "../values/nearest.ts";
 import { quote } from "../values/text.ts";
 import type { Package } from "./find.ts";
-import type { Plugin, Provided, Seen } from "./plugin.ts";
+import type { Plugin, Provided } from "./plugin.ts";
 
 export type Extensions = Required<Provided>;
+
+/** The method that each kind of thing must have. The other kinds are functions themselves. */
+const METHODS = { sources: "", readers: "read", writers: "", channels: "send", functions: "" };
+
+/** A plugin is plain JavaScript, and a wrong shape would otherwise show only when it is first used. */
+function checked(provided: Provided): Provided {
+  const kinds = Object.keys(METHODS);
+  if (typeof provided !== "object" || provided === null)
+    throw new Error(`it returns ${quote(provided)}; expected an object with any of ${kinds.join(", ")}`);
+  const entries = Object.entries(provided).filter(([, items]) => items !== undefined);
+  for (const [kind, items] of entries) {
+    if (!kinds.includes(kind)) throw new Error(`it provides ${quote(kind)}; ${advise(kind, kinds)}`);
+    if (typeof items !== "object" || items === null || Array.isArray(items))
+      throw new Error(`${kind} is ${quote(items)}; expected an object with each by its name`);
+    const method = METHODS[kind as keyof Provided];
+    for (const [name, item] of Object.entries<Record<string, unknown> | undefined>(items)) {
+      if (typeof (method ? item?.[method] : item) === "function") continue;
+      throw new Error(
+        `${kind}.${name} is ${quote(item)}; expected ${method ? `an object with ${method}()` : "a function"}`,
+      );
+    }
+  }
+  return Object.fromEntries(entries);
+}
 
 export async function loadPlugin({ name, native = "" }: Package, settings: Settings["packages"]): Promise<Provided> {
   try {
     const { default: plugin }: { default: Plugin } = await import(pathToFileURL(native).href);
     if (typeof plugin !== "function") throw new Error("its default export must be a function");
-    return { ...(await plugin(settings.settings[name] ?? {})) };
+    return checked(await plugin(settings.settings[name] ?? {}));
   } catch (error) {
     throw new Failure(`${shortPath(native)}: the native plugin of ${name} cannot be loaded: ${causeOf(error)}`);
   }
@@ -40,12 +59,11 @@ export function builtInExtensions(): Extensions {
 
 export async function addPlugins(all: Extensions, packages: Package[], settings: Settings): Promise<void> {
   const reserved: Record<string, string[]> = {
+    readers: ["command"],
     channels: ["mail", "log", "alarm", "email", "page", ...Object.keys(settings.webhooks)],
   };
   for (const each of packages.filter(({ name }) => settings.packages.native.includes(name))) {
     for (const [kind, provided] of Object.entries(await loadPlugin(each, settings.packages))) {
-      if (!Object.hasOwn(all, kind))
-        throw new Failure(`${each.name} provides ${quote(kind)}; ${advise(kind, Object.keys(all))}`);
       const known = all[kind as keyof Extensions];
       const taken = Object.keys(provided).find((name) => name in known || reserved[kind]?.includes(name));
       if (taken) throw new Failure(`${each.name} provides ${quote(taken)} among its ${kind}, but that name is taken`);
@@ -54,36 +72,4 @@ export async function addPlugins(all: Extensions, packages: Package[], settings:
   }
 }
 
-/** It throws if the source has told of no device. */
-export function toSighting(seen: Seen, method: string, time: number): Sighting {
-  const [mac, ip] = [seen.mac && parseMac(seen.mac), seen.ip && parseAddr(seen.ip)];
-  if (
-    (seen.mac && !(mac && isDeviceMac(mac))) ||
-    (seen.ip && !ip) ||
-    !(mac || ip) ||
-    typeof seen.segment !== "string"
-  ) {
-    throw new TypeError(`${quote(seen)} needs a segment, and a valid MAC or address`);
-  }
-  const name = seen.name ? { text: String(seen.name).slice(0, 255), source: "dns" as const } : undefined;
-  return {
-    time,
-    method,
-    segment: seen.segment,
-    mac: mac || undefined,
-    ip: ip || undefined,
-    name,
-    hearsay: seen.hearsay === true,
-  };
-}
-
-/** A source that fails is reported, and the rest go on. */
-export function startSources(sources: Extensions["sources"], discovery: Discovery, diagnostics: Diagnostics): void {
-  for (const [name, source] of Object.entries(sources)) {
-    const tell = (seen: Seen): void => discovery.sighting(toSighting(seen, name, discovery.clock.now()));
-    (async () => source(tell, discovery.signal))().catch((error) => {
-      if (!discovery.signal.aborted)
-        diagnostics.notice({ note: "Monitor::Sweep_Failed", msg: `the source ${name} has failed: ${causeOf(error)}` });
-    });
-  }
-}
+export { startSources } from "./sources.ts";

@@ -15,7 +15,7 @@ export interface Seen {
   hearsay?: boolean;
 }
 
-/** Is started once by `run`. It tells of devices until the signal is aborted. Its name becomes their `method`. */
+/** Is started once by `run`. It tells of devices until the signal is aborted, and its name becomes their `method`. */
 export type DiscoverySource = (tell: (seen: Seen) => void, signal: AbortSignal) => void | Promise<void>;
 
 /** Each by the name under which it is used. */
@@ -31,5 +31,8 @@ export interface Provided {
   functions?: Record<string, (...args: never[]) => unknown>;
 }
 
-/** A plugin's default export. It gets what `packages.settings` has for its package. */
+/**
+ * A plugin's default export. It gets what `packages.settings` has for its package. It should open and start
+ * nothing, since `check` and `plugins` call it too.
+ */
 export type Plugin = (settings: Record<string, unknown>) => Provided | Promise<Provided>;
