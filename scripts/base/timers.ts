@@ -1,8 +1,9 @@
-import type { Progress } from "../../src/protocol/sandbox.ts";
+import type { Firings, Progress } from "../../src/protocol/sandbox.ts";
 import type { Interval } from "../../src/values/interval.ts";
 import { intervalArgument } from "./runtime/arguments.ts";
 import { type Callee, callee, jobs, placeAt } from "./runtime/calls.ts";
 import { advanceTo, elapsed } from "./runtime/clock.ts";
+import { switchOffFlooder } from "./runtime/faults.ts";
 import { type Due, Heap } from "./runtime/heap.ts";
 import { setup } from "./runtime/host.ts";
 import { handle, type Task } from "./runtime/tasks.ts";
@@ -22,13 +23,28 @@ const once = new Heap<Timer>();
 const repeating = new Heap<Timer>();
 let order = 0;
 let cancelled = 0;
+/** Seconds that `repeatTimers` has passed over. */
+let skipped = 0;
+let fired: Firings = {};
 
+const timerTime = (): number => elapsed() + skipped;
+const keyOf = ({ place }: Callee<undefined>): string => `${place.file}:${place.line}`;
 const isLive = (timer: Timer): boolean => timer.handler !== undefined && !timer.handler.place.script.off;
 
-function add(heap: Heap<Timer>, delay: number, handler: Callee<undefined>, period?: number): () => void {
+function makeRoom(heap: Heap<Timer>): void {
+  switchOffFlooder(
+    heap.items.map(({ handler }) => handler?.place),
+    "set a million timers",
+  );
+  heap.keep(isLive);
   if (heap.size >= MAX_TIMERS) throw new RangeError("a million timers are pending already");
+}
+
+function add(heap: Heap<Timer>, delay: number, handler: Callee<undefined>, period?: number): () => void {
+  if (heap.size >= MAX_TIMERS) makeRoom(heap);
+  if (handler.place.script.off) return () => {};
   const timer: Timer = {
-    due: elapsed() + Math.max(0, delay),
+    due: timerTime() + Math.max(0, delay),
     order: order++,
     handler,
     period,
@@ -77,9 +93,25 @@ function next(): Timer | undefined {
   return single && (!periodic || single.due <= periodic.due) ? single : periodic;
 }
 
+/** Fires the next timer. A repeating one is set again, past `limit` if it has fallen behind. */
+function* fire(timer: Timer, limit: number): Task {
+  const { period } = timer;
+  const handler = timer.handler as Callee<undefined>;
+  (timer === once.first ? once : repeating).shift();
+  if (period === undefined) timer.handler = undefined;
+  else {
+    const missed = Math.floor((limit - timer.due) / period);
+    timer.due += period * (setup.live || missed > MAX_CATCH_UP ? missed + 1 : 1);
+    repeating.push(timer);
+  }
+  // Its action may be a promise's `resolve`, which shows no sign of the jobs it starts.
+  jobs.due = true;
+  yield* handle(handler, undefined);
+}
+
 /** Fires the timers that are due by `time`, which counts only when the clock is not the wall's. */
 export function* fireTimers(time: number, afterEach: () => Task): Task {
-  const limit = setup.live ? elapsed() : time;
+  const limit = setup.live ? timerTime() : time;
   const newest = order;
   let instant = 0;
   let previous = Number.NaN;
@@ -88,25 +120,38 @@ export function* fireTimers(time: number, afterEach: () => Task): Task {
     instant = timer.order >= newest && timer.due === previous ? instant + 1 : 0;
     if (instant > (setup.live ? 0 : 10_000)) return;
     previous = timer.due;
-    const { period } = timer;
-    const handler = timer.handler as Callee<undefined>;
     advanceTo(setup.live ? time : timer.due);
-    if (period === undefined) {
-      (timer === once.first ? once : repeating).shift();
-      timer.handler = undefined;
-    } else {
-      repeating.shift();
-      const missed = Math.floor((limit - timer.due) / period);
-      timer.due += period * (setup.live || missed > MAX_CATCH_UP ? missed + 1 : 1);
-      repeating.push(timer);
+    if (setup.live) {
+      const key = keyOf(timer.handler as Callee<undefined>);
+      fired[key] = (fired[key] ?? 0) + 1;
     }
-    // Its action may be a promise's `resolve`, which shows no sign of the jobs it starts.
-    jobs.due = true;
-    yield* handle(handler, undefined);
+    yield* fire(timer, limit);
     yield* afterEach();
   }
 }
 
-export function timerProgress(): Pick<Progress, "nextTimer" | "nextSchedule"> {
-  return { nextTimer: next()?.due, nextSchedule: first(once)?.due };
+/** Fires without waiting the timers that an earlier realm had fired, so that scripts go on where they were. */
+export function* repeatTimers(earlier: Firings, afterEach: () => Task): Task {
+  fired = { ...earlier };
+  const left = { ...earlier };
+  const passed: [Heap<Timer>, Timer][] = [];
+  for (let timer = next(); timer; timer = next()) {
+    const key = keyOf(timer.handler as Callee<undefined>);
+    if (left[key]) {
+      left[key]--;
+      skipped += Math.max(0, timer.due - timerTime());
+      yield* fire(timer, timer.due);
+      yield* afterEach();
+    } else {
+      const heap = timer === once.first ? once : repeating;
+      heap.shift();
+      passed.push([heap, timer]);
+    }
+  }
+  for (const [heap, timer] of passed) heap.push(timer);
+}
+
+export function timerProgress(): Pick<Progress, "nextTimer" | "nextSchedule" | "fired"> {
+  const dueOf = (timer: Timer | undefined): number | undefined => timer && timer.due - skipped;
+  return { nextTimer: dueOf(next()), nextSchedule: dueOf(first(once)), fired };
 }

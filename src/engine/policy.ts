@@ -3,9 +3,10 @@ import { causeOf } from "../errors.ts";
 import type { Clock } from "../protocol/clock.ts";
 import type { Diagnostics, Report } from "../protocol/report.ts";
 import { type Inspection, type Message, switchedOffNotice } from "../protocol/sandbox.ts";
-import { type Death, type Results, Sandbox, type Services } from "../scripting/sandbox.ts";
+import { type Results, Sandbox, type Services } from "../scripting/sandbox.ts";
+import type { Death } from "../scripting/wire.ts";
 import { type Plan, prepare } from "./plan.ts";
-import { type Parcel, ScriptRun } from "./script-run.ts";
+import { type Parcel, type Past, ScriptRun } from "./script-run.ts";
 
 const BATCH = 1000;
 /** Realms in a row that may die with no script to blame, or during their start, before scripts are given up. */
@@ -34,6 +35,9 @@ export class Policy {
   #waiters: (() => boolean)[] = [];
   #cancelTimer = (): void => {};
   #blameless = 0;
+  /** The script that was running at the last doubtful death. */
+  #suspect: string | undefined;
+  #past: Past | undefined;
   readonly #inspections = new Map<number, (result: Inspection) => void>();
   #lastInspection = 0;
 
@@ -165,7 +169,8 @@ export class Policy {
   #wake(): void {
     if (this.#state !== "idle") return;
     this.#state = "due";
-    void this.#inTurn(() => this.#step());
+    // A fault of the engine's own must end the process, and not leave it running without scripts.
+    void this.#inTurn(() => this.#step()).then();
   }
 
   async #step(): Promise<void> {
@@ -208,6 +213,8 @@ export class Policy {
   async #finish(): Promise<void> {
     const time = this.options.clock.now();
     await this.#handle([{ messages: [{ kind: "event", name: "done", payload: {}, time }] }]);
+    // The notice of a script that `done` has had switched off.
+    if (this.hasStopped && this.#queue.length > 0) await this.#handle(this.#queue.splice(0));
     await this.#run.close();
   }
 
@@ -215,7 +222,9 @@ export class Policy {
   async #revive(first: Death | undefined, initialised: boolean): Promise<void> {
     const { diagnostics } = this.options;
     for (let death = first, deaths = 0; death; deaths++) {
-      const { culprit, cause } = death;
+      const isExcused = death.doubtful && death.culprit?.file !== this.#suspect;
+      this.#suspect = death.culprit?.file;
+      const { culprit, cause }: Death = isExcused ? { cause: "was kept waiting in the middle of a call" } : death;
       const isNews = culprit !== undefined && !this.switchedOff.has(culprit.file);
       if (isNews) {
         this.switchedOff.add(culprit.file);
@@ -233,6 +242,8 @@ export class Policy {
 
   async #replace(sources: Map<string, string>, muted: boolean): Promise<Death | undefined> {
     const plan = this.#plan as Plan;
+    // With a store, repeating timers and rows would apply their changes to the stored state twice.
+    if (muted && !this.#run.muted && plan.live && !plan.recall) this.#past = this.#run.past;
     await this.#run.close();
     this.#run = this.#newRun();
     this.#run.muted = muted;
@@ -243,9 +254,7 @@ export class Policy {
       this.#giveUp(causeOf(error));
       return this.#replace(new Map(), muted);
     }
-    const death = await this.#run.init();
-    this.#run.muted = false;
-    return death;
+    return this.#run.init(this.#past);
   }
 
   /** The built-in logs and the notices' shortcuts go on without any script. */

@@ -3,11 +3,11 @@
 import { Input, type InputSink } from "../input/input.ts";
 import type { InputEnvironment } from "../input/source.ts";
 import type { Clock } from "../protocol/clock.ts";
-import type { InputProblem } from "../protocol/inputs.ts";
-import type { Effect, Message, Progress, TimedMessage } from "../protocol/sandbox.ts";
+import type { InputProblem, InputRequest } from "../protocol/inputs.ts";
+import type { Effect, Firings, Message, Progress, TimedMessage } from "../protocol/sandbox.ts";
 import { findMentions } from "../scripting/mentions.ts";
-import { type Death, type Results, Sandbox, type Services } from "../scripting/sandbox.ts";
-import type { LoadRequest } from "../scripting/wire.ts";
+import { type Results, Sandbox, type Services } from "../scripting/sandbox.ts";
+import type { Death, LoadRequest } from "../scripting/wire.ts";
 
 /** Messages that reach the scripts together. */
 export interface Parcel {
@@ -26,6 +26,16 @@ export interface RunListener {
   wake(): void;
 }
 
+/** How far a realm has got by itself, with no help from the engine's events. */
+export interface Past {
+  fired: Firings;
+  /** The portions of rows that each input of events has handed to its script. */
+  portions: Map<number, number>;
+}
+
+const inputOf = ({ messages: [first] }: Parcel): number | undefined =>
+  first && "input" in first ? first.input : undefined;
+
 export class ScriptRun implements InputSink {
   readonly sandbox: Sandbox;
   readonly inputs = new Map<number, Input>();
@@ -34,6 +44,10 @@ export class ScriptRun implements InputSink {
   progress: Progress = { done: 0, busy: false };
   /** Its scripts are repeating, in a new realm, a start that has had its effects already. */
   muted = false;
+  /** Present until the start has ended: what it has done, which a death must be able to take back. */
+  #held: (() => void)[] | undefined = [];
+  readonly #portions = new Map<number, number>();
+  #onArrival = (): void => {};
   #environment: InputEnvironment | undefined;
   /** Present until `init`: the rows that tables are filled with before it. */
   #firstRows: TimedMessage[] | undefined = [];
@@ -52,8 +66,20 @@ export class ScriptRun implements InputSink {
     await this.sandbox.load(request, (results) => this.#take(results, []));
   }
 
-  /** Fills the tables and raises `init`. */
-  async init(): Promise<Death | undefined> {
+  /** Fills the tables and raises `init`. With the `past` of an earlier realm, it then repeats that. */
+  async init(past?: Past): Promise<Death | undefined> {
+    const death = (await this.#begin()) ?? (past && (await this.#repeat(past)));
+    if (death) return death;
+    this.#release();
+    this.muted = false;
+    return undefined;
+  }
+
+  get past(): Past {
+    return { fired: this.progress.fired ?? {}, portions: this.#portions };
+  }
+
+  async #begin(): Promise<Death | undefined> {
     await Promise.all([...this.inputs.values()].map((input) => input.isTable && input.ready));
     const rows = this.#firstRows ?? [];
     this.#firstRows = undefined;
@@ -62,11 +88,29 @@ export class ScriptRun implements InputSink {
     const init = this.#timed({ kind: "event", name: "init", payload: {} });
     const death = await this.run([{ messages: [loaded, ...rows, init] }]);
     // What tables tell of their first rows is part of the start.
-    const isTables = ({ messages: [first] }: Parcel): boolean =>
-      first !== undefined && "input" in first && this.inputs.get(first.input)?.isTable === true;
-    const told = this.waiting.filter(isTables);
-    this.waiting.splice(0, Infinity, ...this.waiting.filter((parcel) => !isTables(parcel)));
+    const told = this.#takeWaiting((input) => input.isTable);
     return death ?? (told.length > 0 ? this.run(told) : undefined);
+  }
+
+  async #repeat({ fired, portions }: Past): Promise<Death | undefined> {
+    for (const [id, count] of portions) {
+      while ((this.#portions.get(id) ?? 0) < count && this.inputs.get(id)?.busy) {
+        const parcels = this.#takeWaiting(({ request }) => request.id === id);
+        if (parcels.length === 0) await new Promise<void>((resolve) => (this.#onArrival = resolve));
+        const death = parcels.length > 0 && (await this.run(parcels));
+        if (death) return death;
+      }
+    }
+    return this.run([{ messages: [this.#timed({ kind: "tick", repeat: fired })] }]);
+  }
+
+  #takeWaiting(wanted: (input: Input) => boolean): Parcel[] {
+    const taken: Parcel[] = [];
+    for (const parcel of this.waiting.splice(0)) {
+      const input = this.inputs.get(inputOf(parcel) ?? 0);
+      (input && wanted(input) ? taken : this.waiting).push(parcel);
+    }
+    return taken;
   }
 
   /** Takes the finished parcels off the front of `parcels`, so that after a death it holds the unfinished ones. */
@@ -103,17 +147,24 @@ export class ScriptRun implements InputSink {
       this.waiting.push({ messages: messages.filter(({ kind }) => kind !== "rows") });
       return Promise.resolve();
     }
-    return new Promise((onDone) => {
+    const { id } = input.request;
+    const counts = !input.isTable && given.some(({ kind }) => kind === "changes");
+    return new Promise((resolve) => {
+      const onDone = (): void => {
+        if (counts && this.inputs.has(id)) this.#portions.set(id, (this.#portions.get(id) ?? 0) + 1);
+        resolve();
+      };
       this.waiting.push({ messages, onDone });
-      this.listener.wake();
+      this.rested();
     });
   }
 
   problem(problem: InputProblem): void {
-    if (!this.muted) this.listener.problem(problem);
+    if (!this.muted) this.#tell(() => this.listener.problem(problem));
   }
 
   rested(): void {
+    this.#onArrival();
     this.listener.wake();
   }
 
@@ -125,14 +176,35 @@ export class ScriptRun implements InputSink {
     this.progress = results.progress ?? this.progress;
     for (const effect of results.effects) this.#apply(effect);
     const lasting = ({ kind }: Effect): boolean => kind === "log_target" || kind === "switched_off";
-    this.listener.take(this.muted ? { effects: results.effects.filter(lasting), rows: [] } : results, done);
+    const told = this.muted ? { effects: results.effects.filter(lasting), rows: [] } : results;
+    this.#tell(() => this.listener.take(told, done));
+    // The worker has more than it can hold back, and so would this.
+    if (!results.progress) this.#release();
     for (const parcel of done) parcel.onDone?.();
   }
 
+  #tell(action: () => void): void {
+    if (this.#held) this.#held.push(action);
+    else action();
+  }
+
+  #release(): void {
+    const held = this.#held ?? [];
+    this.#held = undefined;
+    for (const action of held) action();
+  }
+
+  #open(request: InputRequest): void {
+    // The script's name comes from a stack trace, which it could forge to gain another folder.
+    if (this.sandbox.sources.has(request.script)) {
+      this.inputs.set(request.id, new Input(request, this.#environment as InputEnvironment, this));
+    } else
+      this.problem({ level: "error", message: "cannot be read: no script asked for it", location: request.source });
+  }
+
   #apply(effect: Effect): void {
-    if (effect.kind === "input_open" && this.#environment) {
-      this.inputs.set(effect.request.id, new Input(effect.request, this.#environment, this));
-    } else if (effect.kind === "input_reload") this.inputs.get(effect.input)?.reload();
+    if (effect.kind === "input_open") this.#open(effect.request);
+    else if (effect.kind === "input_reload") this.inputs.get(effect.input)?.reload();
     else if (effect.kind === "input_close") {
       this.inputs.get(effect.input)?.close();
       this.inputs.delete(effect.input);

@@ -1,6 +1,8 @@
 // Evaluates the site's scripts in a realm, and says where and why that failed.
+import { causeOf } from "../errors.ts";
 import { BASE_MODULE, OVERDUE, scriptFrame } from "../protocol/sandbox.ts";
 import { nearest } from "../values/nearest.ts";
+import { quote } from "../values/text.ts";
 import { LoadError, type Modules } from "./modules.ts";
 import { GuestError, type Realm } from "./realm.ts";
 import { Hang } from "./watchdog.ts";
@@ -9,6 +11,8 @@ import type { LoadProblem } from "./wire.ts";
 /** For reading and compiling, which a handler's time limit does not allow for. */
 const GRACE_MS = 2000;
 const ROOT = "<entry>";
+/** Starts the name of a module that stands in for one that cannot be imported. The reason follows. */
+const REFUSED = "<refused>";
 
 function explainMissingExport(message: string, realm: Realm, modules: Modules): LoadProblem | undefined {
   const [, name, from] = /Could not find export '(.+)' in module '(.+)'/.exec(message) ?? [];
@@ -41,41 +45,58 @@ function explainMissingExport(message: string, realm: Realm, modules: Modules): 
   return { file, line, message: `"${from}" does not export ${name}${meant ? `; did you mean ${meant}?` : ""}` };
 }
 
+/** QuickJS gives no place when its own compiler fails. */
+function explainCompilerFault(message: string, file: string, modules: Modules): LoadProblem | undefined {
+  if (!/^InternalError: (stack underflow|inconsistent stack size)/.test(message)) return undefined;
+  const lines = modules.sources.get(file)?.split("\n") ?? [];
+  const line = lines.findIndex((text) => /\bfor\b.*\bof\b.*\byield\b/.test(text)) + 1 || undefined;
+  const advice = line ? "; move the yield out of the loop's head, into a variable" : "";
+  return { file, line, message: `QuickJS cannot compile this (${message})${advice}` };
+}
+
 /** Loads each entry with all that it imports. It gives the first problem, if there is one. */
 export function loadScripts(realm: Realm, modules: Modules, entries: string[]): LoadProblem | undefined {
   const { vm } = realm;
   let current = "";
+  let compiling = "";
+  let finished = false;
   let refused: LoadError | undefined;
   // The loader's callbacks cannot carry an error's place through QuickJS, so it is kept here.
   const keepError = <T>(action: () => T, otherwise: (error: Error) => T): T => {
     try {
       return action();
-    } catch (error) {
-      refused ??= error instanceof LoadError ? error : new LoadError(String(error), current);
-      return otherwise(refused);
+    } catch (thrown) {
+      const isPlaced = thrown instanceof LoadError && thrown.file !== "<input>";
+      const error = isPlaced ? thrown : new LoadError(causeOf(thrown), current);
+      refused ??= error;
+      return otherwise(error);
     } finally {
       realm.watchdog.excuse();
     }
   };
+  const compile = (name: string): string => {
+    if (name.startsWith(REFUSED)) throw new Error(name.slice(REFUSED.length));
+    compiling = name;
+    return `__loading(${JSON.stringify(name)});${modules.compile(name).replace(/^#!.*/, "")}`;
+  };
+  const resolve = (specifier: string, importer: string): string => {
+    // A new realm must run the same code, and `check` must have seen all of it.
+    if (finished) throw new Error(`cannot import ${quote(specifier)}: import() works only while scripts load`);
+    return importer === ROOT || importer === "<names>" ? specifier : modules.resolve(specifier, importer);
+  };
   vm.runtime.setModuleLoader(
     (name) =>
       keepError<string | { error: Error }>(
-        () =>
-          name === ROOT
-            ? "throw new Error('the module cannot be imported')"
-            : `__loading(${JSON.stringify(name)});${modules.compile(name).replace(/^#!.*/, "")}`,
-        (error) => ({ error }),
+        () => compile(name),
+        ({ message }) => ({ error: new Error(message) }),
       ),
     (importer, specifier) =>
-      importer === ROOT || importer === "<names>"
-        ? specifier
-        : keepError(
-            () => modules.resolve(specifier, importer),
-            () => ROOT,
-          ),
+      keepError(
+        () => resolve(specifier, importer),
+        ({ message }) => REFUSED + message,
+      ),
   );
   // Each module says when its top level starts, which gives it a time limit of its own and a name in errors.
-  let finished = false;
   vm.defineProp(vm.global, "__loading", {
     value: vm.newFunction("__loading", (name) => {
       if (finished) return;
@@ -111,6 +132,9 @@ export function loadScripts(realm: Realm, modules: Modules, entries: string[]): 
     if (error instanceof Hang || realm.status[OVERDUE] !== 0)
       return { ...at, message: "it ran for longer than sandbox.timeout while loading" };
     const { message } = error as Error;
-    return explainMissingExport(message, realm, modules) ?? { ...at, message };
+    return (
+      explainMissingExport(message, realm, modules) ??
+      explainCompilerFault(message, compiling, modules) ?? { ...at, message }
+    );
   }
 }

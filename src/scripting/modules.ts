@@ -56,6 +56,17 @@ function adviseOnFile(path: string): string {
   }
 }
 
+function compileJson(source: string, name: string): string {
+  try {
+    JSON.parse(source);
+  } catch (error) {
+    const [, cause, offset] = /^(.*?)(?: at position (\d+).*)?$/s.exec(causeOf(error)) ?? [];
+    const line = offset ? source.slice(0, Number(offset)).split("\n").length : undefined;
+    throw new LoadError(`SyntaxError: ${cause}`, name, line);
+  }
+  return `export default JSON.parse(${JSON.stringify(source)});`;
+}
+
 /** A module's name, in stack traces and messages, is its path: relative if it lies below the current folder. */
 export class Modules {
   /** In the order of first import, each with the module that imported it. */
@@ -84,14 +95,18 @@ export class Modules {
     const fail = (why: string): never => {
       throw new LoadError(`cannot import ${quote(specifier)}: ${why}`, importer, this.lineOf(importer, specifier));
     };
+    // Code from `eval` has no file, and so no folder of its own.
+    if (!this.sources.has(importer)) fail("only a script's own text can import");
     const path =
       this.#locate(specifier, importer) ??
       fail(
         'scripts run in a sandbox, without Node\'s modules. They can import "lanwarden", its policies, packages and other scripts',
       );
-    const file = findFile(path) ?? fail(`there is no such script${adviseOnFile(path)}`);
-    const refusal = this.#grants.refusal(file, resolve(importer));
+    const found = findFile(path);
+    // Not even whether a file exists is told of a folder that is not granted.
+    const refusal = this.#grants.refusal(found ?? path, resolve(importer));
     if (refusal) fail(refusal);
+    const file = found ?? fail(`there is no such script${adviseOnFile(path)}`);
     if (![...EXTENSIONS, ".json"].includes(extname(file))) fail("only TypeScript, JavaScript and JSON can be imported");
     return this.#note(realpathSync(file), importer);
   }
@@ -99,7 +114,7 @@ export class Modules {
   /** The module as JavaScript, line for line. */
   compile(name: string): string {
     const source = this.#read(name);
-    if (name.endsWith(".json")) return `export default JSON.parse(${JSON.stringify(source)});`;
+    if (name.endsWith(".json")) return compileJson(source, name);
     if (!/\.m?ts$/.test(name)) return source;
     try {
       return transform(source, { transforms: ["typescript"], disableESTransforms: true }).code;

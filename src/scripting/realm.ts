@@ -10,6 +10,7 @@ import {
 } from "quickjs-emscripten-core";
 import { shipped } from "../paths.ts";
 import { BASE_MODULE, CALLS, HANDLER, MARK, PLACE, type Setup, type SourceLine } from "../protocol/sandbox.ts";
+import { engineWithTable, trackRejections } from "./rejections.ts";
 import { Watchdog } from "./watchdog.ts";
 import type { Output } from "./wire.ts";
 
@@ -46,15 +47,23 @@ export class Realm {
   /** Only the memory's own maximum holds large strings and typed arrays; QuickJS's limit misses them. */
   static async create(bytes: number, setup: Setup, hooks: RealmHooks): Promise<Realm> {
     const wasmMemory = new WebAssembly.Memory({ initial: 256, maximum: Math.max(256, Math.floor(bytes / PAGE)) });
+    const compiled = await WebAssembly.compile(engineWithTable());
+    let instance!: WebAssembly.Instance;
+    const instantiateWasm = (imports: WebAssembly.Imports, take: (made: WebAssembly.Instance) => void) => {
+      instance = new WebAssembly.Instance(compiled, imports);
+      take(instance);
+      return instance.exports;
+    };
     const engine = await newQuickJSWASMModuleFromVariant(
-      newVariant(variant as unknown as QuickJSSyncVariant, { wasmMemory }),
+      newVariant(variant as unknown as QuickJSSyncVariant, { wasmMemory, emscriptenModule: { instantiateWasm } }),
     );
-    return new Realm(engine.newRuntime().newContext(), wasmMemory, setup, hooks);
+    return new Realm(engine.newRuntime().newContext(), wasmMemory, instance, setup, hooks);
   }
 
   private constructor(
     readonly vm: QuickJSContext,
     private readonly memory: WebAssembly.Memory,
+    engine: WebAssembly.Instance,
     setup: Setup,
     hooks: RealmHooks,
   ) {
@@ -75,6 +84,7 @@ export class Realm {
     ).dispose();
     const guest = vm.getProp(vm.global, "__guest");
     for (const name of ["begin", "step", "flush"]) this.#guest.set(name, vm.getProp(guest, name));
+    trackRejections(vm, memory, engine, vm.getProp(guest, "onRejection"));
     this.unwrap(vm.evalCode("delete globalThis.__guest")).dispose();
     this.#statusAt = Buffer.from(memory.buffer).indexOf(Buffer.from(mark.buffer)) - MARK * 4;
     vm.runtime.setInterruptHandler(() => this.exhausted || this.watchdog.isOverdue(this.status));

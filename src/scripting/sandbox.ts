@@ -1,10 +1,10 @@
 // One realm as the engine sees it: load it, then hand it batches until it is closed or dies.
 import { causeOf, Failure } from "../errors.ts";
 import type { RowBatch } from "../protocol/logs.ts";
-import type { Effect, Moment, Progress, SourceLine, TimedMessage } from "../protocol/sandbox.ts";
+import type { Effect, Moment, Progress, TimedMessage } from "../protocol/sandbox.ts";
 import { printable, quote } from "../values/text.ts";
 import { Thread } from "./thread.ts";
-import type { FromWorker, LoadProblem, LoadRequest, Output } from "./wire.ts";
+import type { Death, FromWorker, LoadProblem, LoadRequest, Output } from "./wire.ts";
 
 /** What scripts did. The targets of the rows are among these effects or earlier ones. */
 export interface Results {
@@ -12,11 +12,6 @@ export interface Results {
   rows: RowBatch[];
   /** Present when the results end between two messages. */
   progress?: Progress;
-}
-
-export interface Death {
-  culprit?: SourceLine;
-  cause: string;
 }
 
 export class ScriptLoadFailure extends Failure {
@@ -47,11 +42,13 @@ export class Sandbox {
   /** Evaluates the scripts. It throws a ScriptLoadFailure, after which the sandbox is closed. */
   async load(request: LoadRequest, take: (results: Results) => void): Promise<void> {
     this.#thread.send({ kind: "load", ...request });
+    const early: Results[] = [];
     for (;;) {
       const reply = await this.#receive();
-      if (reply.kind === "output") take(unpack(reply.outputs, reply.progress));
+      if (reply.kind === "output") early.push(unpack(reply.outputs, reply.progress));
       else if (reply.kind === "loaded") {
         ({ scripts: this.scripts, sources: this.sources } = reply);
+        for (const results of early) take(results);
         return;
       } else {
         if (reply.kind === "load_failed") this.sources = reply.sources;

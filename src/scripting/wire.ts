@@ -38,6 +38,15 @@ export interface LoadProblem {
   message: string;
 }
 
+/** Why a realm is unusable. */
+export interface Death {
+  culprit?: SourceLine;
+  /** Completes "It ...". */
+  cause: string;
+  /** The process hardly ran meanwhile, so the culprit may only have been kept waiting. */
+  doubtful?: boolean;
+}
+
 export type FromWorker =
   | { kind: "loaded"; scripts: [file: string, depth: number][]; sources: Map<string, string> }
   | { kind: "load_failed"; problem: LoadProblem; sources: Map<string, string> }
@@ -45,5 +54,4 @@ export type FromWorker =
   | { kind: "ask"; name: string; args: string }
   /** Without `progress` it comes from the middle of a message that has written much. */
   | { kind: "output"; outputs: Output[]; progress?: Progress; finished?: boolean }
-  /** The realm is unusable. `cause` completes "It ...", where the culprit is known. */
-  | { kind: "died"; culprit?: SourceLine; cause: string };
+  | ({ kind: "died" } & Death);

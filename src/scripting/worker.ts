@@ -94,8 +94,8 @@ function describeDeath(error: unknown): FromWorker {
   if (realm.exhausted)
     return { kind: "died", culprit, cause: `ran out of memory (sandbox.memory is ${formatSize(memory)})` };
   if (!(error instanceof Hang)) return { kind: "died", culprit, cause: `broke the sandbox (${causeOf(error)})` };
-  if (!error.wasRunning) return { kind: "died", cause: "was suspended in the middle of a call" };
-  return { kind: "died", culprit, cause: "ran for longer than sandbox.timeout and could not be interrupted" };
+  const cause = "ran for longer than sandbox.timeout and could not be interrupted";
+  return { kind: "died", culprit, cause, doubtful: !error.wasRunning };
 }
 
 port.on("message", async (message: ToWorker) => {

@@ -1,29 +1,13 @@
 // Every call into a script goes through here, so that its faults and its time stay its own.
-import {
-  BASE_MODULE,
-  CALLS,
-  HANDLER,
-  HOOKS,
-  OVERDUE,
-  PLACE,
-  type ScriptFigures,
-  type SourceLine,
-  scriptFrame,
-  switchedOffNotice,
-} from "../../../src/protocol/sandbox.ts";
+import { BASE_MODULE, CALLS, HANDLER, HOOKS, OVERDUE, PLACE } from "../../../src/protocol/sandbox.ts";
 import { formatInterval } from "../../../src/values/interval.ts";
 import { quote } from "../../../src/values/text.ts";
-import { host, setup, status } from "./host.ts";
-import { effect } from "./output.ts";
-import { caller, report, sinks } from "./reports.ts";
+import { fault, framesOf, switchOff } from "./faults.ts";
+import { setup, status } from "./host.ts";
+import { type Place, placeAt, placeWithId } from "./places.ts";
+import { caller } from "./reports.ts";
 
-/** A line of a script that functions are written at. */
-export interface Place extends SourceLine {
-  /** 0 within this module, which is trusted. */
-  id: number;
-  script: ScriptFigures;
-  calls: number;
-}
+export { currentPlace, type Place, placeAt, scripts } from "./places.ts";
 
 export interface Callee<Argument = never> {
   fn: (argument: Argument, extra?: unknown) => unknown;
@@ -32,27 +16,6 @@ export interface Callee<Argument = never> {
 
 /** What a call gives when the function threw or is switched off. */
 export const FAILED = Symbol("failed");
-
-export const scripts = new Map<string, ScriptFigures>();
-const places = new Map<string, Place>();
-const placesById: Place[] = [];
-
-export function placeAt({ file, line }: SourceLine = { file: BASE_MODULE, line: 0 }): Place {
-  let place = places.get(`${line}:${file}`);
-  if (place) return place;
-  const script = scripts.get(file) ?? {
-    file,
-    off: setup.switchedOff.includes(file),
-    calls: 0,
-    milliseconds: 0,
-    errors: 0,
-  };
-  scripts.set(file, script);
-  place = { file, line, script, id: file === BASE_MODULE ? 0 : host.place(file, line), calls: 0 };
-  places.set(`${line}:${file}`, place);
-  placesById[place.id] = place;
-  return place;
-}
 
 /** Takes a function from a script. `what` names it for the error, should it be no function. */
 export function callee<Argument>(fn: (argument: Argument, extra: never) => unknown, what: string): Callee<Argument> {
@@ -63,33 +26,21 @@ export function callee<Argument>(fn: (argument: Argument, extra: never) => unkno
   return { fn: fn as Callee<Argument>["fn"], place: placeAt(written ? { file, line } : caller()) };
 }
 
-function describe(error: unknown, place: Place): [message: string, at: SourceLine] {
-  try {
-    if (error instanceof Error) return [`${error.name}: ${error.message}`, scriptFrame(String(error.stack)) ?? place];
-    return [`threw ${quote(error)}`, place];
-  } catch {
-    return ["threw something that cannot be printed", place];
-  }
-}
+/** The error with which the worker has interrupted a script. Its stack shows where that was. */
+export const interruption = { error: undefined as unknown };
 
-function fault(place: Place, error: unknown): void {
-  if (place.script.off) return;
-  place.script.errors++;
-  report("error", ...describe(error, place));
-}
-
-/** Switches off the function that the worker interrupted, if any. */
-export function settleOverdue(): void {
-  const place = status[OVERDUE] === 0 ? undefined : placesById[status[OVERDUE] as number];
+/** Switches off the script that the worker interrupted, if any. Only the stack tells whose a promise's job is. */
+export function settleOverdue(inJobs: boolean): void {
+  const overdue = placeWithId(status[OVERDUE] as number);
   status[OVERDUE] = 0;
   (status[CALLS] as number)++;
-  if (!place || place.script.off) return;
-  place.script.off = true;
-  place.script.errors++;
-  effect({ kind: "switched_off", script: place.file });
-  const cause = `ran for longer than sandbox.timeout (${formatInterval(setup.timeout)})`;
-  report("error", `${cause}; the script is switched off`, place);
-  sinks.notice(switchedOffNotice(place, cause));
+  const { error } = interruption;
+  interruption.error = undefined;
+  if (!overdue) return;
+  const frames = framesOf(error);
+  const { file } = (inJobs && frames.at(-1)) || overdue;
+  const place = placeAt(frames.find((frame) => frame.file === file) ?? overdue);
+  switchOff(place, `ran for longer than sandbox.timeout (${formatInterval(setup.timeout)})`);
 }
 
 /** Whether promises may be waiting to run on behalf of the last handler. */
@@ -108,7 +59,10 @@ export function call<Argument>({ fn, place }: Callee<Argument>, argument: Argume
       result = fn(argument, extra);
       if (result instanceof Promise) {
         jobs.due = true;
-        result.then(undefined, (error) => fault(place, error));
+        result.then(undefined, (error) => {
+          if (status[OVERDUE] === 0) fault(place, error);
+          else interruption.error ??= error;
+        });
       }
     } catch (error) {
       result = FAILED;
@@ -135,7 +89,7 @@ export function call<Argument>({ fn, place }: Callee<Argument>, argument: Argume
   if (status[OVERDUE] === 0) return result;
   // It is the caller that is overdue: wait for the next interrupt, which unwinds it.
   if (outer !== 0 && (status[OVERDUE] !== place.id || outer === place.id)) for (;;);
-  settleOverdue();
+  settleOverdue(false);
   return FAILED;
 }
 
@@ -143,9 +97,4 @@ export function call<Argument>({ fn, place }: Callee<Argument>, argument: Argume
 export function answerFor(id: number): void {
   (status[CALLS] as number)++;
   status[HANDLER] = status[PLACE] = id;
-}
-
-/** The handler or hook that is running, if it is a script's. */
-export function currentPlace(): Place | undefined {
-  return status[PLACE] === 0 ? undefined : placesById[status[PLACE] as number];
 }

@@ -1,10 +1,11 @@
 // Takes a batch of messages through the scripts, one step at a time.
 import type { GuestCalls, Message, Moment, Progress, TimedMessage } from "../../../src/protocol/sandbox.ts";
-import { fireTimers, timerProgress } from "../timers.ts";
+import { fireTimers, repeatTimers, timerProgress } from "../timers.ts";
 import { advanceTo, beginBatch } from "./clock.ts";
 import { setup } from "./host.ts";
 import { flushOutput } from "./output.ts";
 import { dispatchNext, isBusy } from "./queue.ts";
+import { onRejection } from "./rejections.ts";
 import { summariseReports } from "./reports.ts";
 import { runJobs, slice, type Task } from "./tasks.ts";
 
@@ -19,7 +20,7 @@ function* drain(limit: number): Task {
   for (let left = limit; left > 0 && isBusy(); left--) yield* dispatchNext();
 }
 
-export function createDispatcher(receive: Receiver): GuestCalls {
+export function createDispatcher(receive: Receiver): GuestCalls & { onRejection: typeof onRejection } {
   let task: Task;
   let done = 0;
 
@@ -27,7 +28,8 @@ export function createDispatcher(receive: Receiver): GuestCalls {
     summariseReports(false);
     for (const message of messages) {
       const backlog = isBusy() && message.kind !== "tick";
-      if (!setup.live || message.kind === "tick") yield* fireTimers(message.time, () => drain(PATIENCE));
+      if (message.kind === "tick" && message.repeat) yield* repeatTimers(message.repeat, () => drain(PATIENCE));
+      else if (!setup.live || message.kind === "tick") yield* fireTimers(message.time, () => drain(PATIENCE));
       advanceTo(message.time);
       yield* receive(message, done);
       // No handler may see a table between two parts of one pass, nor before its script's `init`.
@@ -40,6 +42,7 @@ export function createDispatcher(receive: Receiver): GuestCalls {
   }
 
   return {
+    onRejection,
     begin(json) {
       const batch: Moment & { messages: TimedMessage[] } = JSON.parse(json);
       beginBatch(batch);

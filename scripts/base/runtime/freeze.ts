@@ -33,6 +33,8 @@ export function freezeRealm(api: unknown[]): void {
     ""[Symbol.iterator](),
     function* () {},
     async () => {},
+    async function* () {},
+    "".matchAll(/(?:)/g),
   ];
   const seen = new Set<unknown>([globals]);
   const pending: unknown[] = [...builtIns, ...hidden, ...api];

@@ -18,6 +18,11 @@ export class Heap<Item extends Due> {
     return this.#items[0];
   }
 
+  /** In no order. */
+  get items(): readonly Item[] {
+    return this.#items;
+  }
+
   push(item: Item): void {
     const items = this.#items;
     let at = items.push(item) - 1;

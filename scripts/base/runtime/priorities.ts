@@ -1,4 +1,5 @@
 import { quote } from "../../../src/values/text.ts";
+import { checkOptions } from "./arguments.ts";
 import { type Callee, callee } from "./calls.ts";
 
 export interface HandlerOptions {
@@ -22,6 +23,7 @@ export class Handlers<Argument> {
     if (typeof priority !== "number" || Number.isNaN(priority) || (options && typeof options !== "object")) {
       throw new TypeError(`the options of ${what} must be like { priority: 5 }, not ${quote(options)}`);
     }
+    if (options) checkOptions(options, ["priority"], what);
     if (this.list.length >= MAX_HANDLERS) throw new RangeError(`${what} would be one of more than ${MAX_HANDLERS}`);
     const entry = { ...callee(fn, what), priority };
     const at = this.list.findLastIndex((other) => other.priority >= priority) + 1;

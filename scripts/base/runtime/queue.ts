@@ -1,4 +1,6 @@
 // The one first-in, first-out queue of events that scripts raise.
+import { switchOffFlooder } from "./faults.ts";
+import { currentPlace, type Place } from "./places.ts";
 import type { Handlers } from "./priorities.ts";
 import { handle, type Task } from "./tasks.ts";
 
@@ -8,6 +10,7 @@ const MAX_GENERATIONS = 2_000_000;
 interface Queued {
   handlers: Handlers<never>;
   payload: unknown;
+  owner: Place | undefined;
   /** How many events, each raised by a handler of the one before, led to this one. */
   generation: number;
 }
@@ -16,11 +19,23 @@ let waiting: (Queued | undefined)[] = [];
 let head = 0;
 let generation = 0;
 
+function makeRoom(): void {
+  const all = waiting.slice(head) as Queued[];
+  switchOffFlooder(
+    all.map(({ owner }) => owner),
+    "emitted a million events faster than they were handled",
+  );
+  [waiting, head] = [all.filter(({ owner }) => !owner?.script.off), 0];
+  if (waiting.length >= MAX_WAITING) throw new RangeError("a million events are waiting already");
+}
+
 export function enqueue<Payload>(handlers: Handlers<Payload>, payload: Payload): void {
-  if (waiting.length - head >= MAX_WAITING) throw new RangeError("a million events are waiting already");
+  const owner = currentPlace();
+  if (waiting.length - head >= MAX_WAITING) makeRoom();
+  if (owner?.script.off) return;
   if (generation >= MAX_GENERATIONS)
     throw new RangeError("events have been emitting each other two million times over");
-  waiting.push({ handlers: handlers as unknown as Handlers<never>, payload, generation: generation + 1 });
+  waiting.push({ handlers: handlers as unknown as Handlers<never>, payload, owner, generation: generation + 1 });
 }
 
 export function isBusy(): boolean {

@@ -1,6 +1,7 @@
 // Work that takes many calls is a generator, which yields whenever the worker must have a turn.
 import type { StepResult } from "../../../src/protocol/sandbox.ts";
 import { answerFor, type Callee, call, jobs, type Place, settleOverdue } from "./calls.ts";
+import { reportRejections } from "./rejections.ts";
 
 export type Task<Result = void> = Generator<StepResult, Result, undefined>;
 
@@ -11,8 +12,9 @@ export function* runJobs(): Task {
   jobs.due = false;
   answerFor(slice.lastPlace?.id ?? 0);
   yield "jobs";
+  settleOverdue(true);
+  reportRejections();
   answerFor(0);
-  settleOverdue();
 }
 
 /** Calls a handler, and then lets its promises run. */
