@@ -26,6 +26,8 @@ const METHODS: Record<string, string> = {
 
 const headline = ({ msg, note }: NoticeRecord): string => msg || note;
 
+const kindOf = (note: string): string => note.replace(/.*::/, "").replaceAll("_", " ");
+
 function facts({ host, src, dst, p, n, time }: NoticeRecord): Block {
   const ips = Array.isArray(host?.ips) ? host.ips : [];
   const rows: [string, unknown][] = [
@@ -48,6 +50,7 @@ function facts({ host, src, dst, p, n, time }: NoticeRecord): Block {
     ["Port", p?.replace("/unknown", "")],
     ["Count", n],
     ["Time", formatTime(host && Math.abs(time - host.first_seen) < 2 ? host.first_seen : time)],
+    ["Last seen", host && host.state !== "up" && host.last_seen ? formatTime(host.last_seen) : undefined],
     ["First seen", host && time - host.first_seen >= 2 ? formatTime(host.first_seen) : undefined],
   ];
   return {
@@ -84,7 +87,10 @@ function digest(notices: NoticeRecord[], title: string): Block[] {
   });
   const hasMacs = rows.some((row) => row[1]);
   const unlisted = notices.length - rows.length;
-  const told = notices.length <= IN_FULL ? notices : notices.slice(0, 1);
+  // One of each kind, so that a burst of newcomers hides nothing else.
+  const firsts = new Map(notices.toReversed().map((notice) => [notice.note, notice]));
+  const told =
+    notices.length <= IN_FULL ? notices : notices.filter((each) => firsts.get(each.note) === each).slice(0, IN_FULL);
   return [
     { kind: "heading", text: title },
     ...paragraph(`From ${formatTime(notices[0]?.time ?? 0)} on:`),
@@ -92,7 +98,7 @@ function digest(notices: NoticeRecord[], title: string): Block[] {
     ...paragraph(unlisted > 0 ? `And ${plural(unlisted, "more", "more")}, which notice.log has.` : ""),
     ...told.flatMap((notice): Block[] => [
       { kind: "rule" },
-      ...paragraph(told.length < notices.length ? "The first of them in full:" : ""),
+      ...paragraph(told.length < notices.length ? `The first ${kindOf(notice.note)} notice in full:` : ""),
       ...tell(notice),
     ]),
   ];
@@ -104,14 +110,27 @@ function digestTitle(notices: NoticeRecord[], lane: Lane): string {
     return `Alarm summary from ${times[0]}-${times.at(-1)} (${plural(notices.length, "alarm")})`;
   const counts = new Map<string, number>();
   for (const { note } of notices) counts.set(note, (counts.get(note) ?? 0) + 1);
-  const kinds = [...counts]
-    .sort((a, b) => b[1] - a[1])
-    .map(([note, count]) => `${count} × ${note.replace(/.*::/, "").replaceAll("_", " ")}`);
+  const kinds = [...counts].sort((a, b) => b[1] - a[1]).map(([note, count]) => `${count} × ${kindOf(note)}`);
+  const about = [...new Set(notices.flatMap(({ src, host }) => src ?? host?.mac ?? []))];
+  if (counts.size === 1) {
+    const some = about.length > 3 ? `${about.slice(0, 2).join(", ")} and ${about.length - 2} more` : about.join(", ");
+    return `${plural(notices.length, "notice")}: ${kindOf(notices[0]?.note ?? "")} ${some}`.trim();
+  }
   return `${plural(notices.length, "notice")}: ${kinds.slice(0, 3).join(", ")}${kinds.length > 3 ? " and more" : ""}`;
 }
 
 /** `remark` is a last paragraph, about delivery itself. */
 export function compose(notices: NoticeRecord[], lane: Lane, prefix: string, remark?: string): OutgoingMessage {
+  try {
+    return word(notices, lane, prefix, remark);
+  } catch {
+    // A script can make up a host of any shape, and that must not hold up the lane.
+    const plain = notices.map((notice) => ({ ...notice, host: undefined }));
+    return word(plain, lane, prefix, remark);
+  }
+}
+
+function word(notices: NoticeRecord[], lane: Lane, prefix: string, remark?: string): OutgoingMessage {
   const [first] = notices as [NoticeRecord];
   const single = notices.length === 1 && lane.kind !== "alarm";
   const title = single ? (first.wording.subject ?? headline(first)) : digestTitle(notices, lane);
@@ -123,7 +142,7 @@ export function compose(notices: NoticeRecord[], lane: Lane, prefix: string, rem
   ];
   return {
     id: randomUUID(),
-    time: first.time,
+    time: (notices.at(-1) ?? first).time,
     to: lane.to,
     urgent: lane.kind === "page",
     // A mail reader would decode what looks like an encoded word, line breaks and all.

@@ -6,24 +6,16 @@ import type { MessageState, QueuedMessage } from "../store/outbox.ts";
 import type { Store } from "../store/store.ts";
 import { quote } from "../values/text.ts";
 import { type Channel, DeliveryError, type Lane, type OutgoingMessage } from "./message.ts";
+import { Retries } from "./retries.ts";
 
 /** As long as mail servers keep trying. */
 const GIVE_UP_AFTER = 5 * 86400;
-/** Past this many queued messages, the oldest are given up. */
+/** Past this many queued messages, a channel's oldest are given up. */
 const MAX_QUEUED = 5000;
 
-/** Seconds: quick while an outage may be a restart, then every five minutes. */
-const backOff = (failures: number): number => (failures > 25 ? 300 : Math.min(30, 2 ** (failures - 1)));
-
-interface Retry {
-  failures: number;
-  /** Elapsed seconds. */
-  at: number;
-}
-
 export class Courier {
-  /** By channel name, and by message id. */
-  readonly #retries = new Map<string, Retry>();
+  /** By channel name. */
+  readonly #retries = new Map<string, Retries>();
   readonly #working = new Map<string, Promise<void>>();
   /** Outcomes that the store could not take. They must not lead to sending again. */
   readonly #unrecorded = new Map<string, () => void>();
@@ -41,27 +33,15 @@ export class Courier {
   /** Starts on what is due, one message at a time for each channel, and gives the seconds until more is. */
   deliver(): number {
     for (const record of [...this.#unrecorded.values()]) record();
-    const queued = this.store.outbox.queued().filter(({ id }) => !this.#unrecorded.has(id));
-    let next = this.#unrecorded.size > 0 ? 5 : Infinity;
-    for (const [i, message] of queued.entries()) {
+    const byChannel = new Map<string, QueuedMessage[]>();
+    for (const message of this.#stopped ? [] : this.store.outbox.queued()) {
       const { channel: name }: Lane = JSON.parse(message.lane);
-      if (this.#working.has(name) || this.#stopped) continue;
-      const channel = this.channels.get(name);
-      const wait = Math.max(
-        ...[name, message.id].map((key) => (this.#retries.get(key)?.at ?? 0) - this.clock.elapsed()),
-      );
-      if (!channel) this.#giveUp(message, name, `the settings no longer have ${name}`);
-      else if (queued.length - i > MAX_QUEUED) this.#giveUp(message, name, "the outbox is full");
-      else if (wait > 0) next = Math.min(next, wait);
-      else {
-        const work = this.#attempt(message, name, channel).finally(() => {
-          this.#working.delete(name);
-          this.onIdle();
-        });
-        this.#working.set(name, work);
-      }
+      if (this.#working.has(name) || this.#unrecorded.has(message.id)) continue;
+      if (!byChannel.has(name)) byChannel.set(name, []);
+      byChannel.get(name)?.push(message);
     }
-    return next;
+    const waits = [...byChannel].map(([name, queued]) => this.#serve(name, queued));
+    return Math.min(this.#unrecorded.size > 0 ? 5 : Infinity, ...waits);
   }
 
   /** Resolves when no attempt is under way. */
@@ -78,38 +58,56 @@ export class Courier {
     this.#stopped = true;
   }
 
-  async #attempt(queued: QueuedMessage, name: string, channel: Channel): Promise<void> {
-    const message = this.store.outbox.content<OutgoingMessage>(queued.id);
-    try {
-      const warning = await channel.send(message);
-      if (this.#stopped) return;
-      this.#record(queued, "sent", warning);
-      if (warning) this.diagnostics.report({ level: "warning", message: `${quote(message.subject)}: ${warning}` });
-      if (this.#retries.delete(name))
-        this.diagnostics.report({ level: "info", message: `${name} is being delivered again` });
-      this.onSent(message, channel);
-    } catch (error) {
-      if (this.#stopped) return;
-      const scope = error instanceof DeliveryError ? error.scope : "channel";
-      const cause = `${channel.description}: ${causeOf(error)}`;
-      if (scope === "permanent" || this.clock.now() - queued.sealed > GIVE_UP_AFTER)
-        return this.#giveUp(queued, name, cause);
-      const key = scope === "channel" ? name : queued.id;
-      const failures = (this.#retries.get(key)?.failures ?? 0) + 1;
-      this.#retries.set(key, { failures, at: this.clock.elapsed() + backOff(failures) });
-      // Should it be this message that breaks the connection, the others get their turn first.
-      if (scope === "channel")
-        this.#retries.set(queued.id, {
-          failures: 0,
-          at: this.clock.elapsed() + backOff(failures) + (failures % 4 === 0 ? 1 : 0),
-        });
-      this.#record(queued, "queued", cause);
-      if (failures === 1)
-        this.diagnostics.report({
-          level: "warning",
-          message: `cannot deliver ${name} to ${cause}; it stays queued and is tried again`,
-        });
+  #serve(name: string, queued: QueuedMessage[]): number {
+    const channel = this.channels.get(name);
+    if (!channel) {
+      for (const message of queued) this.#giveUp(message, name, `the settings no longer have ${name}`);
+      return Infinity;
     }
+    for (const message of queued.splice(0, queued.length - MAX_QUEUED))
+      this.#giveUp(message, name, "the outbox is full");
+    const retries = this.#retries.get(name) ?? new Retries();
+    this.#retries.set(name, retries);
+    const next = retries.next(queued, this.clock.elapsed());
+    if (typeof next === "number") return next;
+    const message = this.store.outbox.content<OutgoingMessage>(next.id);
+    const work = (async () => channel.send(message))().then(
+      (warning) => this.#stopped || this.#sent(next, name, channel, message, warning),
+      (error) => this.#stopped || this.#failed(next, name, channel, error),
+    );
+    const end = (): void => {
+      this.#working.delete(name);
+      this.onIdle();
+    };
+    this.#working.set(name, work.then(end, end));
+    return Infinity;
+  }
+
+  #sent(queued: QueuedMessage, name: string, channel: Channel, message: OutgoingMessage, warning?: string): void {
+    this.#record(queued, "sent", warning);
+    if (warning) this.diagnostics.report({ level: "warning", message: `${quote(message.subject)}: ${warning}` });
+    if (this.#retries.get(name)?.sent(this.clock.elapsed()))
+      this.diagnostics.report({ level: "info", message: `${channel.description} takes messages again` });
+    this.onSent(message, channel);
+  }
+
+  #failed(queued: QueuedMessage, name: string, channel: Channel, error: unknown): void {
+    const { scope = "channel", stage = "" } = error instanceof DeliveryError ? error : {};
+    const cause = `${channel.description}: ${causeOf(error)}`;
+    if (scope === "permanent") return this.#giveUp(queued, name, cause);
+    const retries = this.#retries.get(name);
+    const isNews =
+      scope === "message"
+        ? retries?.messageFailed(queued.id, this.clock.elapsed())
+        : // Servers lock out those who keep trying a wrong password.
+          retries?.channelFailed(stage === "login" ? undefined : queued.id, this.clock.elapsed());
+    if (this.clock.now() - queued.sealed > GIVE_UP_AFTER) return this.#giveUp(queued, name, cause);
+    this.#record(queued, "queued", cause);
+    if (isNews)
+      this.diagnostics.report({
+        level: "warning",
+        message: `cannot deliver to ${cause}; the message stays queued and is tried again`,
+      });
   }
 
   #giveUp(queued: QueuedMessage, name: string, cause: string): void {
@@ -123,7 +121,7 @@ export class Courier {
   }
 
   #record(queued: QueuedMessage, state: MessageState, error: string | undefined): void {
-    if (state !== "queued") this.#retries.delete(queued.id);
+    if (state !== "queued") for (const retries of this.#retries.values()) retries.forget(queued.id);
     try {
       this.store.outbox.noteAttempt(queued.id, state, this.clock.now(), error);
       this.#unrecorded.delete(queued.id);

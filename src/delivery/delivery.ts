@@ -47,7 +47,11 @@ export class Delivery {
       // The store is failing, which the engine reports. What is sealed already can still be sent.
       wait = 5;
     }
-    wait = Math.min(wait, this.#courier.deliver());
+    try {
+      wait = Math.min(wait, this.#courier.deliver());
+    } catch {
+      wait = Math.min(wait, 5);
+    }
     // Some waits are for the wall clock, which may step.
     if (wait !== Infinity) this.#cancelTimer = this.#clock.after(Math.min(wait, 60), () => this.wake());
   }

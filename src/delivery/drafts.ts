@@ -4,6 +4,8 @@ import { compose } from "./compose.ts";
 import type { Lane, OutgoingMessage } from "./message.ts";
 import { route } from "./routes.ts";
 
+const MAX_GATHERED = 10_000;
+
 /**
  * Delivery for runs that send nothing. Each notice makes its own mail; but of more than `mail.max_per_hour`
  * in an hour only the first does, and the others one digest. Alarms make one summary.
@@ -45,6 +47,7 @@ export class Drafts {
       const notices = this.#gathered.get(key) ?? [];
       notices.push(notice);
       this.#gathered.set(key, notices);
+      if (notices.length >= MAX_GATHERED) this.#write(key);
     }
   }
 

@@ -13,7 +13,7 @@ export interface Lane {
 export interface OutgoingMessage {
   /** Unique, and in mail the local part of the Message-ID. */
   id: string;
-  /** That of its first notice. */
+  /** The mail's date: that of its last notice, or when an alarm summary fell due. */
   time: number;
   to: string[];
   urgent: boolean;

@@ -12,7 +12,7 @@ import { route } from "./routes.ts";
 
 /** Alerts past this many in one lane are dropped and counted; their notices are still logged. */
 const MAX_WAITING = 10_000;
-/** Further lanes' alerts are dropped too. A lane is a set of recipients, which scripts can make up. */
+/** Further lanes' alerts are dropped too, which only `lanwarden notices` shows. A lane is a set of recipients, which scripts can make up. */
 const MAX_LANES = 1000;
 const HOUR = 3600;
 
@@ -44,8 +44,8 @@ export class Sealer {
             ? now + notice.holdFor
             : 0;
       outbox.addAlert(seq, key, notBefore, dropped);
-      if (dropped) this.store.setFact("dropped_alerts", (this.store.fact<number>("dropped_alerts") ?? 0) + 1);
-      else this.#waiting.set(key, (count ?? 0) + 1);
+      if (!dropped) this.#waiting.set(key, (count ?? 0) + 1);
+      else if (count !== undefined) this.#setDropped(key, (this.#dropped()[key] ?? 0) + 1);
     }
   }
 
@@ -57,56 +57,63 @@ export class Sealer {
   /** Seals what is due, and gives the seconds until more may be. At the end of a run nothing waits for a pause. */
   seal(finishing: boolean): number {
     this.#waiting = undefined;
+    const { outbox } = this.store;
+    const ceiling = this.settings.mail.max_per_hour || Infinity;
     let next = Infinity;
-    for (const { lane: key, notBefore } of this.store.outbox.waitingLanes()) {
-      const lane: Lane = JSON.parse(key);
+    for (const { lane: key, notBefore } of outbox.waitingLanes()) {
+      // What gathers during a long outage then makes one summary, and no flood at its end.
+      if (ceiling !== Infinity && outbox.countQueued(key) >= ceiling) continue;
+      const { kind }: Lane = JSON.parse(key);
       const now = this.clock.now();
-      const pacing = this.#pacings.get(key) ?? new Pacing();
-      const { max_per_hour } = this.settings.mail;
-      const lastHour = this.store.outbox.sealTimes(key, now - HOUR, now);
-      const atCeiling = max_per_hour > 0 && lastHour.length >= max_per_hour;
-      const hurried = finishing && lane.kind !== "alarm";
+      const lastHour = ceiling === Infinity ? [] : outbox.sealTimes(key, now - HOUR, now);
+      const freeAt = (times: number[]): number => (times.at(-ceiling) ?? -Infinity) + HOUR;
+      const hurried = finishing && kind !== "alarm";
       const wait = Math.max(
+        0,
         hurried ? 0 : notBefore - now,
-        hurried || lane.kind !== "notice" ? 0 : pacing.next - this.clock.elapsed(),
-        atCeiling ? (lastHour.at(-max_per_hour) as number) + HOUR - now : 0,
+        hurried || kind !== "notice" ? 0 : (this.#pacings.get(key)?.next ?? -Infinity) - this.clock.elapsed(),
+        freeAt(lastHour) - now,
       );
-      next = Math.min(next, Math.max(wait, 0));
-      if (wait > 0) continue;
-
-      const reaches = max_per_hour > 0 && lastHour.length + 1 >= max_per_hour;
-      const pausedUntil = ([...lastHour, now].at(-max_per_hour) as number) + HOUR;
-      const alerts = this.store.outbox.waiting(
-        key,
-        hurried ? Infinity : now,
-        lane.kind === "page" && !reaches ? 1 : MAX_WAITING,
-      );
-      const dropped = this.store.fact<number>("dropped_alerts");
-      const remarks = [
-        reaches &&
-          `This reaches mail.max_per_hour (${max_per_hour}). Further notices are gathered into a summary, to be sent at ${formatTime(pausedUntil)}.`,
-        dropped && `${plural(dropped, "further notice")} found the outbox full, and can only be read in notice.log.`,
-      ];
-      const message = compose(
-        alerts.map(({ notice }) => notice),
-        lane,
-        this.settings.mail.subject_prefix,
-        remarks.filter(Boolean).join("\n\n"),
-      );
-      this.store.transaction(() => {
-        this.store.outbox.seal(
-          message.id,
-          key,
-          now,
-          message,
-          alerts.map(({ seq }) => seq),
-        );
-        if (dropped) this.store.setFact("dropped_alerts", undefined);
-      });
-      if (this.#pacings.size >= MAX_LANES) this.#pacings.clear();
-      this.#pacings.set(key, pacing);
-      pacing.sealed(this.clock.elapsed(), alerts.length);
+      next = Math.min(next, wait);
+      if (wait === 0) this.#sealLane(key, now, hurried, freeAt([...lastHour, now]));
     }
     return next;
+  }
+
+  /** `freeAt` is when the hourly ceiling lets the lane's next message go. */
+  #sealLane(key: string, now: number, hurried: boolean, freeAt: number): void {
+    const lane: Lane = JSON.parse(key);
+    const { max_per_hour, subject_prefix } = this.settings.mail;
+    const isLast = freeAt > now;
+    const limit = lane.kind === "page" && !isLast ? 1 : MAX_WAITING;
+    const alerts = this.store.outbox.waiting(key, hurried ? Infinity : now, limit);
+    const dropped = this.#dropped()[key];
+    const remarks = [
+      isLast &&
+        `This message reaches mail.max_per_hour (${max_per_hour}). Further notices are gathered into a summary, to be sent at ${formatTime(freeAt)}.`,
+      dropped && `${plural(dropped, "further notice")} found the outbox full, and can only be read in notice.log.`,
+    ];
+    const notices = alerts.map(({ notice }) => notice);
+    const message = compose(notices, lane, subject_prefix, remarks.filter(Boolean).join("\n\n"));
+    // Dated like its alarms, a summary would be sorted in among yesterday's mail.
+    if (lane.kind === "alarm") message.time = now;
+    const sealed = alerts.map(({ seq }) => seq);
+    this.store.transaction(() => {
+      this.store.outbox.seal(message.id, key, now, message, sealed);
+      if (dropped) this.#setDropped(key, undefined);
+    });
+    const pacing = this.#pacings.get(key) ?? new Pacing();
+    if (this.#pacings.size >= MAX_LANES) this.#pacings.clear();
+    this.#pacings.set(key, pacing);
+    pacing.sealed(this.clock.elapsed(), alerts.length);
+  }
+
+  /** By lane, how many alerts were dropped since its last message. */
+  #dropped(): Record<string, number | undefined> {
+    return this.store.fact("dropped_alerts") ?? {};
+  }
+
+  #setDropped(key: string, count: number | undefined): void {
+    this.store.setFact("dropped_alerts", { ...this.#dropped(), [key]: count });
   }
 }

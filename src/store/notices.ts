@@ -58,6 +58,11 @@ export class NoticeStore {
       );
   }
 
+  /** The end of the suppression of a note and identifier, which may have passed. */
+  suppressedUntil(note: string, identifier: string): number | undefined {
+    return this.sql.value("SELECT until FROM suppressions WHERE key = ?", keyOf(note, identifier));
+  }
+
   suppressions(now: number): Suppression[] {
     const text = "SELECT * FROM suppressions WHERE until > ? OR count > 0 ORDER BY until";
     return this.sql.all<{ key: string; until: number; count: number }>(text, now).map(({ key, until, count }) => {

@@ -71,6 +71,10 @@ export class OutboxStore {
     );
   }
 
+  countQueued(lane: string): number {
+    return this.sql.value("SELECT count(*) FROM outbox WHERE lane = ? AND state = 'queued'", lane) as number;
+  }
+
   queued(): QueuedMessage[] {
     return this.sql.all("SELECT id, lane, sealed, attempts FROM outbox WHERE state = 'queued' ORDER BY sealed, rowid");
   }

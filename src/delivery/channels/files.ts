@@ -1,4 +1,4 @@
-import { mkdir, rename, writeFile } from "node:fs/promises";
+import { mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Settings } from "../../config/schema.ts";
 import { causeOf } from "../../errors.ts";
@@ -7,8 +7,15 @@ import { formatStamp } from "../../values/time.ts";
 import { type Channel, DeliveryError } from "../message.ts";
 import { renderMail } from "./mime.ts";
 
-/** Writes each mail as a file. Names sort by time, and a second attempt writes the same one. */
-export function fileChannel(mail: Settings["mail"], folder: string): Channel {
+const NAME = /^\d{4}(-\d\d){5}\.\d{3}-[\da-f-]{13}\.eml$/;
+
+async function prune(folder: string, keep: number): Promise<void> {
+  const names = (await readdir(folder)).filter((name) => NAME.test(name)).sort();
+  for (const name of names.slice(0, -keep)) await rm(join(folder, name));
+}
+
+/** Writes each mail as a file, and keeps the newest so many. Names sort by time; a second attempt writes the same one. */
+export function fileChannel(mail: Settings["mail"], folder: string, keep?: number): Channel {
   return {
     description: `${shortPath(folder)}/`,
     async send(message) {
@@ -22,6 +29,7 @@ export function fileChannel(mail: Settings["mail"], folder: string): Channel {
       } catch (error) {
         throw new DeliveryError("writing", causeOf(error), "channel");
       }
+      if (keep) await prune(folder, keep).catch(() => {});
       return undefined;
     },
   };

@@ -8,9 +8,13 @@ import { sendmailChannel } from "./sendmail.ts";
 import { smtpChannel } from "./smtp.ts";
 import { webhookChannel } from "./webhook.ts";
 
+const MAX_FILES = 10_000;
+
 function mailChannel(mail: Settings["mail"], home: Home): Channel {
   if (mail.smtp) return smtpChannel(mail, mail.smtp, home.root);
-  return mail.sendmail ? sendmailChannel(mail, mail.sendmail, home.root) : fileChannel(mail, join(home.logs, "mail"));
+  return mail.sendmail
+    ? sendmailChannel(mail, mail.sendmail, home.root)
+    : fileChannel(mail, join(home.logs, "mail"), MAX_FILES);
 }
 
 /** The channels that the settings name, and those of plugins. */

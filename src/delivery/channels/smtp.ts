@@ -8,7 +8,16 @@ import { renderMail } from "./mime.ts";
 import { conceal, readSecret } from "./secrets.ts";
 
 type SmtpSettings = NonNullable<Settings["mail"]["smtp"]>;
-type SmtpError = Error & { code?: string; command?: string; response?: string; responseCode?: number };
+interface SmtpError extends Error {
+  code?: string;
+  command?: string;
+  response?: string;
+  responseCode?: number;
+  recipient?: string;
+  rejectedErrors?: SmtpError[];
+}
+
+const isForGood = ({ responseCode = 0 }: SmtpError): boolean => responseCode >= 500;
 
 const PORTS = { starttls: 587, tls: 465, none: 25 };
 
@@ -48,11 +57,16 @@ export function smtpChannel(mail: Settings["mail"], smtp: SmtpSettings, home: st
       );
     }
   };
+  /** By message, the recipients that are left to try. After a restart the others get a second copy. */
+  const putOff = new Map<string, string[]>();
   return {
     description: `${host}:${port}`,
     async send(message) {
       const pass = readSecret("mail.smtp.password", smtp.password_env, smtp.password_file, home);
+      if ((user === undefined) !== (pass === undefined))
+        throw new DeliveryError("settings", "mail.smtp.user and password_env or password_file go together", "channel");
       const { envelope, bytes } = await renderMail(message, mail, "windows");
+      envelope.to = putOff.get(message.id) ?? envelope.to;
       const { createTransport } = await import("nodemailer");
       const transport = createTransport({
         host,
@@ -67,22 +81,30 @@ export function smtpChannel(mail: Settings["mail"], smtp: SmtpSettings, home: st
         dnsTimeout: 10_000,
         socketTimeout: 60_000,
       });
-      try {
-        const { rejected } = await transport.sendMail({ envelope, raw: bytes });
-        return rejected.length > 0 ? `the server refused the recipient ${rejected.join(", ")}` : undefined;
-      } catch (thrown) {
-        const error = thrown as SmtpError;
-        const [stage, advice] = explain(error, security);
-        const reply = conceal(error.response ?? error.message, pass, pass && `\0${user}\0${pass}`)
-          .trim()
-          .replace(/\s*\n\s*/g, " ");
-        // A refused login or sender is mended in the settings, so such mail stays queued.
-        const ownFault = stage === "recipient" || stage === "message";
-        const scope = !ownFault ? "channel" : (error.responseCode ?? 0) >= 500 ? "permanent" : "message";
-        throw new DeliveryError(stage, printable(shorten(reply, 300)) + (advice ? ` (${advice})` : ""), scope);
-      } finally {
-        transport.close();
-      }
+      const replyOf = ({ response, message: cause, recipient }: SmtpError): string => {
+        const reply = conceal(response ?? cause, pass, pass && `\0${user}\0${pass}`).trim();
+        return `${recipient ? `${recipient}: ` : ""}${printable(shorten(reply.replace(/\s*\n\s*/g, " "), 300))}`;
+      };
+      const { rejectedErrors: refusals = [] } = await transport
+        .sendMail({ envelope, raw: bytes })
+        .catch((error: SmtpError) => {
+          const [stage, advice] = explain(error, security);
+          const causes = error.rejectedErrors ?? [error];
+          // A refused login or sender is mended in the settings, so such mail stays queued.
+          const ownFault = stage === "recipient" || stage === "message";
+          const scope = !ownFault ? "channel" : causes.every(isForGood) ? "permanent" : "message";
+          if (scope === "permanent") putOff.delete(message.id);
+          throw new DeliveryError(stage, causes.map(replyOf).join("; ") + (advice ? ` (${advice})` : ""), scope);
+        })
+        .finally(() => transport.close());
+      putOff.delete(message.id);
+      const replies = refusals.map(replyOf).join("; ");
+      if (refusals.every(isForGood)) return replies ? `the server refused ${replies}` : undefined;
+      // Greylisting puts off recipients one by one.
+      if (putOff.size >= 1000) putOff.clear();
+      const left = refusals.flatMap(({ recipient }: SmtpError) => recipient ?? []);
+      putOff.set(message.id, left);
+      throw new DeliveryError("recipient", replies, "message");
     },
   };
 }

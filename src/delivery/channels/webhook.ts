@@ -41,7 +41,10 @@ export function webhookChannel(name: string, webhook: Webhook, home: string): Ch
     async send(message) {
       const url = readSecret(`webhooks.${name}.url`, webhook.url_env, undefined, home) ?? webhook.url ?? "";
       const token = readSecret(`webhooks.${name}.token`, webhook.token_env, webhook.token_file, home);
-      const clean = (text: string): string => printable(shorten(conceal(text, url, token).trim(), 200));
+      // An error page often names the path that was asked for.
+      const [, path, query] = /^\w+:\/\/[^/]+(\/[^?]{2,})?\/?(\?.+)?/.exec(url) ?? [];
+      const clean = (text: string): string =>
+        printable(shorten(conceal(text, url, path, query, token).replace(/\s+/g, " ").trim(), 200));
       const { headers, body } = FORMATS[webhook.format](message);
       let response: Response;
       try {
