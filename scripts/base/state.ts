@@ -23,7 +23,7 @@ export interface StateOptions<K, V> {
   writeExpire?: Interval;
   /** An entry expires this long after it was last set or looked up. */
   readExpire?: Interval;
-  /** Is called before an entry expires. If it returns an interval, the entry stays that much longer. */
+  /** Is called before an entry expires. If it returns text such as `"5min"`, the entry stays that much longer. */
   onExpire?: (key: K, value: V) => unknown;
   /** Past this many entries the oldest is dropped. By default a million. */
   max?: number;
@@ -39,6 +39,13 @@ interface Entry<K, V> extends Due {
 
 const EXPIRIES = ["createExpire", "writeExpire", "readExpire"] as const;
 const names = new Set<string>();
+
+/** JSON would store them as `{}`. */
+function refuseCollections(_key: string, value: unknown): unknown {
+  if (value instanceof Set || value instanceof Map)
+    throw new TypeError("a persistent table cannot hold a Set or a Map; use an array or an object");
+  return value;
+}
 
 /** A Map with string or number keys, whose entries can expire and persist. */
 export class StateMap<K extends Key, V> {
@@ -93,13 +100,13 @@ export class StateMap<K extends Key, V> {
   set(key: K, value: V): this {
     if (typeof key !== "string" && !Number.isFinite(key))
       throw new TypeError(`a key must be text or a number, not ${quote(key)}`);
-    const json = this.#unsaved && (JSON.stringify(value) ?? "null");
+    const json = this.#unsaved && (JSON.stringify(value, refuseCollections) ?? "null");
     this.#expire();
     const entry = this.#entries.get(key);
     if (entry) Object.assign(entry, { value, json, touched: this.#expiry === "createExpire" ? entry.touched : now() });
     else this.#add(key, value, now(), json);
     this.#unsaved?.add(key);
-    if (this.#entries.size > this.#max) this.delete(this.#entries.keys().next().value as K);
+    while (this.#entries.size > this.#max) this.delete(this.#entries.keys().next().value as K);
     return this;
   }
 
@@ -170,7 +177,8 @@ export class StateMap<K extends Key, V> {
       if (this.#entries.get(entry.key) !== entry) continue;
       if (entry.touched + this.#lifetime <= time && this.#onExpire) {
         const result = call(this.#onExpire, entry.key, entry.value);
-        const more = typeof result === "number" || typeof result === "string" ? (parseInterval(result) ?? 0) : 0;
+        // Not a number, which an arrow function such as `(key) => gone.push(key)` returns by accident.
+        const more = typeof result === "string" ? (parseInterval(result) ?? 0) : 0;
         if (more > 0) entry.touched = time + more - this.#lifetime;
         this.#unsaved?.add(entry.key);
       }

@@ -8,13 +8,14 @@ import { type PeriodFlags, parsePeriod } from "./period.ts";
 
 type Listed = ResultOf<"listNotices">[number];
 
-function explain({ outcome, deliveries, decided_by, raised_by, suppressed, actions }: Listed): string {
+function explain(notice: Listed): string {
+  const { outcome, deliveries, decided_by, raised_by, suppressed, suppressed_until: until, actions } = notice;
   const ways = deliveries.map(({ channel, kind, to, state, error }) => {
     const where = to.length > 0 ? to.join(", ") : channel === "mail" ? "logs/mail/" : channel;
-    const wait = kind === "alarm" ? "waits for the alarm summary" : "waits for the next digest";
+    const wait = kind === "alarm" ? "waits for the alarm summary" : "waits for the next digest or a script's delay";
     const how = {
       sent: "",
-      queued: "is being tried",
+      queued: "in the outbox",
       failed: "given up",
       dropped: "the outbox was full",
       waiting: wait,
@@ -22,8 +23,14 @@ function explain({ outcome, deliveries, decided_by, raised_by, suppressed, actio
     return `to ${where}${how ? `: ${how}` : ""}${error ? ` (${error})` : ""}`;
   });
   if (outcome === "logged") ways.push(actions.includes("email") ? "mail.to names nobody" : "it has no email action");
-  const by = decided_by ? `decided by ${decided_by}` : raised_by && `raised by ${raised_by}`;
-  return [...ways, by, suppressed > 0 && `${plural(suppressed, "more", "more")} suppressed`].filter(Boolean).join("; ");
+  const isList = /^(Notice|notices)\.[a-z]+$/.test(decided_by ?? "");
+  const by = [
+    (!decided_by || isList) && raised_by && `raised by ${raised_by}`,
+    decided_by && `decided by ${decided_by}`,
+  ];
+  const dropped =
+    suppressed > 0 && `${plural(suppressed, "more", "more")} suppressed${until ? ` until ${timeCell(until)}` : ""}`;
+  return [...ways, ...by, dropped].filter(Boolean).join("; ");
 }
 
 export async function notices(

@@ -48,6 +48,7 @@ export const listNotices = operation(
           error,
         }));
         const { time, msg, sub, identifier, actions, raisedBy: raised_by, decidedBy: decided_by } = notice;
+        const end = identifier === undefined ? undefined : store.notices.suppressedUntil(notice.note, identifier);
         const outcome = outcomeOf(notice, fates);
         return {
           time,
@@ -59,6 +60,7 @@ export const listNotices = operation(
           actions,
           outcome,
           suppressed,
+          suppressed_until: end !== undefined && end > Date.now() / 1000 ? end : undefined,
           raised_by,
           decided_by,
           deliveries,

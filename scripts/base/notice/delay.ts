@@ -14,10 +14,16 @@ export function text(value: unknown, limit = MAX_TEXT): string | undefined {
 }
 
 export function wordingOf({ email_subject, email_body, email_body_sections: sections }: NoticeInfo): Wording {
+  let room = MAX_TEXT;
+  const fit = (section: unknown): string[] => {
+    const kept = room > 0 ? text(section, room) : undefined;
+    room -= kept?.length ?? 0;
+    return kept ? [kept] : [];
+  };
   return {
     subject: text(email_subject, 1000),
     body: text(email_body),
-    sections: (Array.isArray(sections) ? sections.slice(0, 100) : [sections]).flatMap((section) => text(section) ?? []),
+    sections: (Array.isArray(sections) ? sections : [sections]).flatMap(fit),
   };
 }
 

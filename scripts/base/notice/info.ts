@@ -1,8 +1,11 @@
 import type { Host } from "../../../src/protocol/events.ts";
-import type { Interval } from "../../../src/values/interval.ts";
+import { type Interval, parseInterval } from "../../../src/values/interval.ts";
+import { quote } from "../../../src/values/text.ts";
+import { show } from "../print.ts";
 import { checkOptions, listArgument, textArgument } from "../runtime/arguments.ts";
 import { now } from "../runtime/clock.ts";
 import { setup } from "../runtime/host.ts";
+import { caller, report } from "../runtime/reports.ts";
 
 /** What can be done with a notice. Add your own by declaration merging, and define it with `Notice.action`. */
 export interface Actions {
@@ -80,6 +83,8 @@ export function checkNotice(input: NoticeInput, columns: () => string[]): void {
     checkOptions({ [key]: true }, [...knownKeys], "a notice");
   }
   textArgument(input.note, "a notice's note");
+  if (typeof (input.host ?? input) !== "object")
+    throw new TypeError(`a notice's host must be a host, not ${quote(input.host)}; an address goes in src`);
 }
 
 /** A copy with the gaps filled. */
@@ -98,4 +103,31 @@ export function fillNotice(input: NoticeInput): NoticeInfo {
   info.email_dest = email_dest ? new Set(listArgument(email_dest, "email_dest")) : new Set();
   info.email_body_sections = email_body_sections ? listArgument(email_body_sections, "email_body_sections") : [];
   return info;
+}
+
+/** In seconds, over 3,000 years. A later time is in milliseconds by mistake. */
+const FOR_EVER = 1e11;
+
+function instead(fallback: number, field: string, value: unknown, expected: string): number {
+  report("error", `a notice's ${field} is ${quote(value)}; expected ${expected}`, caller());
+  return fallback;
+}
+
+/** After the hooks, makes plain seconds and text of what the store needs so. A slip there must not cost the notice. */
+export function mendValues(n: NoticeInfo): void {
+  const { ts, suppress_for: given, msg, sub } = n;
+  if (typeof ts !== "number" || !(ts >= 0 && ts < FOR_EVER)) {
+    const date: unknown = ts;
+    const seconds = date instanceof Date ? date.getTime() / 1000 : Number.NaN;
+    n.ts = seconds >= 0 ? seconds : instead(now(), "ts", ts, "seconds since the epoch");
+  }
+  if (typeof given !== "number" || !(given >= 0 && given < FOR_EVER)) {
+    const seconds = typeof given === "string" ? parseInterval(given) : given;
+    n.suppress_for =
+      typeof seconds === "number" && seconds >= 0
+        ? Math.min(seconds, FOR_EVER)
+        : instead(setup.notices.suppress_for, "suppress_for", given, 'seconds or text such as "5min"');
+  }
+  if (typeof msg !== "string" && msg !== undefined && msg !== null) n.msg = show(msg);
+  if (typeof sub !== "string" && sub !== undefined && sub !== null) n.sub = show(sub);
 }

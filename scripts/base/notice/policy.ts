@@ -4,7 +4,7 @@ import { call } from "../runtime/calls.ts";
 import { Handlers } from "../runtime/priorities.ts";
 import { formatPlace, report } from "../runtime/reports.ts";
 import type { NoticeInfo } from "./info.ts";
-import { applyShortcuts, IGNORED } from "./shortcuts.ts";
+import { applyShortcuts } from "./shortcuts.ts";
 
 const SHORTCUT_PRIORITY = 10;
 
@@ -30,7 +30,7 @@ export function runPolicy(n: NoticeInfo): string | undefined {
     if (shortcutsDue && (!hook || hook.priority <= SHORTCUT_PRIORITY)) {
       shortcutsDue = false;
       decidedBy = applyShortcuts(n) ?? decidedBy;
-      if (decidedBy === IGNORED) break;
+      if (n.actions.size === 0) break;
     }
     if (!hook) break;
     const { actions } = n;

@@ -1,13 +1,12 @@
 import type { Suppression } from "../../../src/protocol/notices.ts";
 import { handlersByEvent } from "../events.ts";
 import { noticeLog } from "../logs/notice.ts";
-import { intervalArgument } from "../runtime/arguments.ts";
 import { now } from "../runtime/clock.ts";
 import { enqueue } from "../runtime/queue.ts";
-import { convertAtom } from "../values.ts";
 import { act } from "./actions.ts";
-import { checkNotice, fillNotice, type NoticeInfo, type NoticeInput } from "./info.ts";
+import { checkNotice, fillNotice, mendValues, type NoticeInfo, type NoticeInput } from "./info.ts";
 import { runPolicy } from "./policy.ts";
+import { isNeverSuppressed } from "./shortcuts.ts";
 import { countSuppressed, findSuppression, suppress } from "./suppression.ts";
 
 const MAX_DEPTH = 8;
@@ -30,7 +29,7 @@ function lookUp({ note, identifier }: NoticeInput): Suppression | undefined {
 }
 
 function isDropped(suppression: Suppression | undefined, input: NoticeInput): boolean {
-  if (!suppression || suppression.until <= now()) return false;
+  if (!suppression || suppression.until <= now() || isNeverSuppressed(suppression.note)) return false;
   countSuppressed(suppression);
   const handlers = handlersByEvent.get("notice_suppressed");
   if (handlers) enqueue(handlers, { notice: fillNotice(input) });
@@ -53,12 +52,11 @@ export function raise(input: NoticeInput): void {
       if (isDropped(previous, n)) return;
       n.suppressed = previous?.count || undefined;
     }
+    mendValues(n);
     const { note, identifier } = n;
-    const seconds =
-      typeof n.suppress_for === "number" ? n.suppress_for : intervalArgument(n.suppress_for, "suppress_for");
-    if (typeof n.ts !== "number") n.ts = convertAtom("time", n.ts, "ts") as number;
+    const seconds = n.suppress_for as number;
     if (identifier !== undefined && identifier !== null && (seconds > 0 || previous?.count)) {
-      suppress(String(note), String(identifier), Math.min(n.ts + seconds, Number.MAX_SAFE_INTEGER), previous);
+      suppress(String(note), String(identifier), n.ts + seconds, previous);
       const handlers = seconds > 0 && handlersByEvent.get("notice_suppression_began");
       if (handlers) enqueue(handlers, { ts: n.ts, suppress_for: seconds, note, identifier });
     }

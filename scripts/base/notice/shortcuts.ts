@@ -20,26 +20,33 @@ export const shortcuts = {
 
 const { ignored, emailed, alarmed, notSuppressed, suppressionIntervals } = shortcuts;
 
-/** Zeek's hook of priority 10. It gives the setting that decided the actions, if one did. */
+const familyOf = (note: string): string => `${note.slice(0, note.lastIndexOf("::"))}::*`;
+
+/** This also lifts a suppression that began before the note was listed. */
+export function isNeverSuppressed(note: string): boolean {
+  return notSuppressed.size > 0 && (notSuppressed.has(note) || notSuppressed.has(familyOf(note)));
+}
+
+/** Zeek's hook of priority 10. It gives the list that decided the actions, if one did. It leaves an ignored notice with none. */
 export function applyShortcuts(n: NoticeInfo): string | undefined {
   const { note, actions } = n;
   if (ignored.size + emailed.size + alarmed.size + notSuppressed.size + suppressionIntervals.size === 0) {
     actions.add("log");
     return undefined;
   }
-  const family = `${note.slice(0, note.lastIndexOf("::"))}::*`;
+  const family = familyOf(note);
+  const origin = (list: "ignored" | "emailed" | "alarmed"): string =>
+    settings[list].includes(note) || settings[list].includes(family) ? `notices.${list}` : `Notice.${list}`;
   const among = (notes: Set<string>): boolean => notes.has(note) || notes.has(family);
   if (among(ignored)) {
     actions.clear();
     n.email_dest.clear();
-    return IGNORED;
+    return origin("ignored");
   }
   if (among(notSuppressed)) n.suppress_for = 0;
   n.suppress_for = suppressionIntervals.get(note) ?? suppressionIntervals.get(family) ?? n.suppress_for;
   actions.add("log");
   if (among(alarmed)) actions.add("alarm");
   if (among(emailed)) actions.add("email");
-  return among(emailed) ? "notices.emailed" : among(alarmed) ? "notices.alarmed" : undefined;
+  return among(emailed) ? origin("emailed") : among(alarmed) ? origin("alarmed") : undefined;
 }
-
-export const IGNORED = "notices.ignored";
