@@ -1,10 +1,12 @@
 // Mails once when one MAC answers for many addresses: proxy ARP, a Wi-Fi repeater, or ARP spoofing.
 import { type Host, Notice, Options, on, t } from "lanwarden";
-import { isApproved } from "./approved.ts";
+import { howToApprove, isApproved } from "./approved.ts";
 
 export const options = Options.declare("AddressRange", {
   addresses: t.count.default(16).doc("This many IPv4 addresses on one device are a range."),
 });
+
+Notice.emailed.add("AddressRange::*");
 
 function check({ host }: { host: Host }): void {
   if (host.ips.length < options.addresses || isApproved(host)) return;
@@ -13,11 +15,11 @@ function check({ host }: { host: Host }): void {
   Notice.raise({
     note: "AddressRange::One_MAC_For_Many",
     msg: `${host.mac} answers for ${options.addresses} or more addresses`,
-    sub: "Devices behind it cannot be told apart. Approve it if that is expected.",
+    sub: "It may be a repeater, a router doing proxy ARP, or a spoofer. Devices behind it cannot be told apart.",
     host,
     identifier: host.id,
     suppress_for: "365d",
-    actions: ["email"],
+    email_body_sections: [howToApprove(host)],
   });
 }
 

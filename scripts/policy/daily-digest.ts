@@ -3,7 +3,7 @@ import { every, Hosts, Notice, now, Options, on, State, t } from "lanwarden";
 import { listHosts } from "./approved.ts";
 
 export const options = Options.declare("Digest", {
-  hour: t.count.default(8).doc("The local hour at which it is sent."),
+  hour: t.count.default(8).doc("The local hour at which it is sent, from 0 to 23."),
 });
 
 const HEADINGS = { new: "New", gone: "Gone", moved: "Moved to another address" };
@@ -17,7 +17,13 @@ function note(id: string, change: keyof typeof HEADINGS): void {
 }
 
 /** The day whose digest is the latest to have fallen due. */
-const dueDay = (): string => new Date((now() - options.hour * 3600) * 1000).toDateString();
+function dueDay(): string {
+  const date = new Date(now() * 1000);
+  if (date.getHours() < options.hour % 24) date.setDate(date.getDate() - 1);
+  return date.toDateString();
+}
+
+Notice.emailed.add("Digest::*");
 
 on("init", () => last.has("day") || last.set("day", dueDay()));
 on("host_new", ({ host }) => host.baseline || note(host.id, "new"));
@@ -25,7 +31,7 @@ on("host_down", ({ host }) => note(host.id, "gone"));
 on("host_up", ({ host }) => changes.get(host.id) === "gone" && changes.delete(host.id));
 on("ip_changed", ({ host }) => note(host.id, "moved"));
 
-every("1min", () => {
+function send(): void {
   if (last.get("day") === dueDay()) return;
   last.set("day", dueDay());
   const hosts = Hosts.all();
@@ -38,7 +44,10 @@ every("1min", () => {
     note: "Digest::Daily",
     msg: `Daily digest: ${parts.map(({ change, found }) => `${found.length} ${change}`).join(", ")}`,
     sub: `${hosts.filter(({ state }) => state === "up").length} of ${hosts.length} known hosts are up.`,
-    actions: ["email"],
     email_body_sections: parts.map(({ heading, found }) => `${heading}:\n${listHosts(found)}`),
   });
-});
+}
+
+every("1min", send);
+// `run --once` ends before any timer.
+on("sweep_done", send);

@@ -1,5 +1,5 @@
 // Mails each new device that is not approved. The first sweep of a network makes one summary instead.
-import { Hosts, Notice, Options, on, t } from "lanwarden";
+import { Hosts, Notice, now, Options, on, State, t } from "lanwarden";
 import { howToApprove, isApproved, listHosts } from "./approved.ts";
 
 export { approveFrom } from "./approved.ts";
@@ -9,19 +9,29 @@ export const options = Options.declare("NewHosts", {
   same_name_for: t.interval.default("30d").doc("For this long, randomised MACs with one name count as one device."),
 });
 
-const actions = (): "email"[] => (options.email ? ["email"] : []);
+/** When each name was last mailed with a randomised MAC. */
+const told = State.map<string, number>({ name: "NewHosts::names", persistent: true, max: 10_000 });
+
+Notice.policy(
+  ({ note, actions }) => {
+    if (options.email && (note === "NewHosts::New_Host" || note === "NewHosts::Baseline")) actions.add("email");
+  },
+  { priority: 10 },
+);
 
 on("host_new", ({ host }) => {
   if (host.baseline || isApproved(host)) return;
   // A phone may come with another MAC each day, but it keeps its name.
-  const byName = host.random_mac && host.name !== undefined;
+  const name = host.random_mac ? host.name?.toLowerCase() : undefined;
+  if (name && now() - (told.get(name) ?? -Infinity) < options.same_name_for) {
+    Notice.raise({ note: "NewHosts::New_MAC", msg: `${Hosts.describe(host)} has come with another MAC`, host });
+    return;
+  }
+  if (name) told.set(name, now());
   Notice.raise({
     note: "NewHosts::New_Host",
     msg: `New host ${Hosts.describe(host)}`,
     host,
-    identifier: byName ? `name ${host.name?.toLowerCase()}` : undefined,
-    suppress_for: byName ? options.same_name_for : 0,
-    actions: actions(),
     email_body_sections: [howToApprove(host)],
   });
 });
@@ -35,8 +45,7 @@ on("sweep_done", ({ baseline, networks }) => {
     note: "NewHosts::Baseline",
     msg:
       networks.length > 0 ? `First sweep of ${networks.join(", ")}: ${count}` : `First look at the network: ${count}`,
-    sub: "These were there already. From now on, each new device gets a mail of its own.",
-    actions: actions(),
+    sub: "These were there already. From now on, new devices are mailed as they join.",
     email_body_sections: [
       listHosts(unapproved),
       approved > 0 ? `${approved} of the ${count} ${approved === 1 ? "is" : "are"} approved, and not listed.` : "",

@@ -1,6 +1,8 @@
 // Mails when a known host opens a port of `discovery.services`. What is open at its first check is no news.
 import { Hosts, Notice, on } from "lanwarden";
 
+Notice.emailed.add("NewPorts::*");
+
 on("service_new", ({ host, ip, port, baseline }) => {
   if (baseline) return;
   Notice.raise({
@@ -11,6 +13,5 @@ on("service_new", ({ host, ip, port, baseline }) => {
     p: port,
     identifier: `${host.id} ${port}`,
     suppress_for: "7d",
-    actions: ["email"],
   });
 });

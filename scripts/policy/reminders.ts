@@ -1,5 +1,5 @@
 // Mails one list of the devices that are still not approved, every so often.
-import { every, Hosts, Notice, now, Options, State, t } from "lanwarden";
+import { every, Hosts, Notice, now, Options, on, State, t } from "lanwarden";
 import { isApproved, listHosts } from "./approved.ts";
 
 export const options = Options.declare("Reminders", {
@@ -9,7 +9,9 @@ export const options = Options.declare("Reminders", {
 
 const last = State.map<"sent", number>({ name: "Reminders::last", persistent: true });
 
-every("10min", () => {
+Notice.emailed.add("Reminders::*");
+
+function remind(): void {
   if (now() - (last.get("sent") ?? 0) < options.every) return;
   const waiting = Hosts.all().filter(
     (host) => !isApproved(host) && now() - host.first_seen >= options.after && now() - host.last_seen < options.every,
@@ -19,7 +21,13 @@ every("10min", () => {
   Notice.raise({
     note: "Reminders::Unapproved",
     msg: `${waiting.length} ${waiting.length === 1 ? "device is" : "devices are"} still not approved`,
-    actions: ["email"],
     email_body_sections: [listHosts(waiting), "Approve those that you know:\n\n  lanwarden approve MAC..."],
   });
+}
+
+every("10min", remind);
+// `run --once` ends before any timer.
+const stop = on("sweep_done", () => {
+  stop();
+  remind();
 });

@@ -10,16 +10,22 @@ export interface Restriction {
 }
 
 const DAYS = ["sun", "mon", "tue", "wed", "thu", "fri", "sat"];
+const HOURS = /^(\d\d?):([0-5]\d) *- *(\d\d?):([0-5]\d)$/;
 const rules: (Restriction & { hosts: string[]; from: number; to: number })[] = [];
 
-/** @example restrict("tablet-*", { hours: "07:00-21:30" }); */
-export function restrict(hosts: string | string[], rule: Restriction): void {
-  const [, ...parts] = /^(\d\d?):(\d\d) *- *(\d\d?):(\d\d)$/.exec(rule.hours ?? "00:00-24:00") ?? [];
+/**
+ * Of several rules for one device, any may allow a time, and any a segment.
+ * @example restrict("tablet-*", { hours: "07:00-21:30" });
+ */
+export function restrict(hosts: string | string[], { hours, days, segments, ...rest }: Restriction): void {
+  const [unknown] = Object.keys(rest);
+  if (unknown) throw new TypeError(`a restriction has hours, days and segments, but no "${unknown}"`);
+  const [, ...parts] = HOURS.exec(hours ?? "00:00-24:00") ?? [];
   const [from = Number.NaN, to = Number.NaN] = [0, 2].map((at) => Number(parts[at]) * 60 + Number(parts[at + 1]));
-  if (!(from <= 1440 && to <= 1440)) throw new TypeError(`hours must be like "07:00-21:30", not "${rule.hours}"`);
-  const day = rule.days?.find((each) => !DAYS.includes(each));
+  if (!(from <= 1440 && to <= 1440)) throw new TypeError(`hours must be like "07:00-21:30", not "${hours}"`);
+  const day = [days ?? []].flat().find((each) => !DAYS.includes(each));
   if (day) throw new TypeError(`days must be among ${DAYS.join(", ")}, not "${day}"`);
-  rules.push({ ...rule, hosts: [hosts].flat(), from, to });
+  rules.push({ hours, days: days && [days].flat(), segments, hosts: [hosts].flat(), from, to });
 }
 
 function isInTime({ days, from, to }: (typeof rules)[0], time: number): boolean {
@@ -31,18 +37,21 @@ function isInTime({ days, from, to }: (typeof rules)[0], time: number): boolean 
   return inHours && (days?.some((each) => each === day) ?? true);
 }
 
+Notice.emailed.add("Restrictions::*");
+
 function check({ host }: { host: Host }): void {
-  for (const rule of rules.filter(({ hosts }) => host.state === "up" && Hosts.matches(host, hosts))) {
-    const common = { host, suppress_for: "12h", actions: ["email" as const] };
-    // By its last sighting: a host that left in time stays up for a while.
-    if (!isInTime(rule, host.last_seen) && !isInTime(rule, now())) {
-      const msg = `${Hosts.describe(host)} is on the network outside its hours`;
-      Notice.raise({ ...common, note: "Restrictions::Outside_Hours", msg, identifier: host.id });
-    }
-    if (rule.segments && !rule.segments.includes(host.segment)) {
-      const msg = `${Hosts.describe(host)} is on ${host.segment}, not on ${rule.segments.join(" or ")}`;
-      Notice.raise({ ...common, note: "Restrictions::Wrong_Segment", msg, identifier: `${host.id} ${host.segment}` });
-    }
+  const own = rules.filter(({ hosts }) => host.state === "up" && Hosts.matches(host, hosts));
+  const timed = own.filter(({ hours, days }) => hours ?? days);
+  const segments = own.flatMap((rule) => rule.segments ?? []);
+  const common = { host, suppress_for: "12h" };
+  // By its last sighting: a host that left in time stays up for a while.
+  if (timed.length > 0 && !timed.some((rule) => isInTime(rule, host.last_seen) || isInTime(rule, now()))) {
+    const msg = `${Hosts.describe(host)} is on the network outside its hours`;
+    Notice.raise({ ...common, note: "Restrictions::Outside_Hours", msg, identifier: host.id });
+  }
+  if (segments.length > 0 && !segments.includes(host.segment)) {
+    const msg = `${Hosts.describe(host)} is on ${host.segment}, not on ${segments.join(" or ")}`;
+    Notice.raise({ ...common, note: "Restrictions::Wrong_Segment", msg, identifier: `${host.id} ${host.segment}` });
   }
 }
 

@@ -14,18 +14,18 @@ function isExpected(allowed: ReadonlySet<string>, role: string, who: string): bo
   return first.get(role) === who;
 }
 
-const common = { suppress_for: "1d", actions: ["email" as const] };
+Notice.emailed.add("Rogue::*");
 
 on("dhcp_offer", ({ server, mac, segment, offered, router, dns }) => {
   if (isExpected(options.dhcp_servers, `dhcp ${segment}`, server)) return;
   Notice.raise({
-    ...common,
     note: "Rogue::DHCP_Server",
     msg: `Unexpected DHCP server ${server} on ${segment}`,
     sub: `It offered ${offered}, with the gateway ${router ?? "unset"} and DNS ${dns.join(", ") || "unset"}.`,
     host: Hosts.get(mac),
     src: server,
     identifier: `${segment} ${server}`,
+    suppress_for: "1d",
     email_body_sections: ["If it is yours, list all your servers in options.Rogue.dhcp_servers."],
   });
 });
@@ -34,13 +34,13 @@ on("router_advertisement", ({ router, mac = router, segment, lifetime, prefixes 
   // Home hubs and Thread border routers advertise routes without being a default router.
   if (lifetime === 0 || isExpected(options.routers, `router ${segment}`, mac)) return;
   Notice.raise({
-    ...common,
     note: "Rogue::IPv6_Router",
     msg: `Unexpected IPv6 router ${mac} on ${segment}`,
     sub: `It announces ${prefixes.join(", ") || "no prefix"}.`,
     host: Hosts.get(mac),
     src: router,
     identifier: `${segment} ${mac}`,
+    suppress_for: "1d",
     email_body_sections: ["If it is yours, list all your routers in options.Rogue.routers."],
   });
 });

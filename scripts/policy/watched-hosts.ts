@@ -8,10 +8,12 @@ export const options = Options.declare("Watched", {
 /** When each host that is down was last seen. */
 const missing = State.map<string, number>({ name: "Watched::missing", persistent: true, createExpire: "365d" });
 
+Notice.emailed.add("Watched::*");
+
 on("host_down", ({ host }) => {
   if (!Hosts.matches(host, options.hosts)) return;
   missing.set(host.id, host.last_seen);
-  Notice.raise({ note: "Watched::Host_Down", msg: `${Hosts.describe(host)} is down`, host, actions: ["email"] });
+  Notice.raise({ note: "Watched::Host_Down", msg: `${Hosts.describe(host)} is down`, host });
 });
 
 on("host_up", ({ host }) => {
@@ -24,6 +26,5 @@ on("host_up", ({ host }) => {
     note: "Watched::Host_Back",
     msg: `${Hosts.describe(host)} is back after ${away}`,
     host,
-    actions: ["email"],
   });
 });
