@@ -44,12 +44,25 @@ const subnets = new SubnetMap<Items>();
 const others = new Map<string, Items>();
 const told = State.set({ name: "Intel::told", persistent: true, createExpire: "1d" });
 const files = new Set<string>();
+let opened = 0;
 
 const KINDS: Record<string, typeof t.addr> = { ADDR: t.addr, SUBNET: t.subnet, MAC: t.mac };
+
+/** Zeek's other types load, so that one feed serves both tools, and match nothing. */
+const TEXTS = /^(DOMAIN|URL|SOFTWARE|EMAIL|USER_NAME|CERT_HASH|PUBKEY_HASH|FILE_HASH|FILE_NAME)$/;
+
+/** The rows that each file's current pass had to skip: how many, and why the first. */
+const skipped = new Map<string, { count: number; why: string }>();
+
+function skip(source: string, why: string): void {
+  const before = skipped.get(source);
+  skipped.set(source, { count: (before?.count ?? 0) + 1, why: before?.why ?? why });
+}
 
 /** Loads an intel file, and follows its changes. */
 export function readIntel(source: string): void {
   files.add(source);
+  const file = ++opened;
   const optional = t.string.optional();
   Input.table({
     source,
@@ -58,14 +71,18 @@ export function readIntel(source: string): void {
     value: { meta: t.record({ desc: optional, url: optional, do_notice: t.bool.default(false) }) },
     onChange({ key, value }) {
       const type = key.indicator_type.toUpperCase().replace(/^INTEL::/, "");
-      const indicator = (KINDS[type] ?? t.string).parse(key.indicator.toLowerCase());
-      if (indicator === undefined) return value && console.warn(`${source}: "${key.indicator}" is no Intel::${type}`);
+      const kind = KINDS[type] ?? (TEXTS.test(type) ? t.string : undefined);
+      if (!kind) return value && skip(source, `${JSON.stringify(key.indicator_type)} is no type of indicator`);
+      const indicator = kind.parse(key.indicator.toLowerCase());
+      if (indicator === undefined)
+        return value && skip(source, `${JSON.stringify(key.indicator)} is no Intel::${type}`);
+      if (kind === t.string && type !== "DOMAIN") return;
       const isSubnet = type === "SUBNET";
       const index = isSubnet ? subnets : others;
       const at = isSubnet ? indicator : `${type} ${indicator}`;
       const items: Items =
         (isSubnet ? subnets.matches(at).find(([each]) => each === at)?.[1] : others.get(at)) ?? new Map();
-      const name = `${source} ${Object.values(key)}`;
+      const name = `${file} ${Object.values(key)}`;
       if (value) items.set(name, { type, source: key["meta.source"], ...value.meta });
       else items.delete(name);
       if (items.size > 0) index.set(at, items);
@@ -102,8 +119,20 @@ function check({ host }: { host: Host }): void {
   if (host.name) match(host, "DOMAIN", "Host::IN_NAME", host.name);
 }
 
-for (const file of options.files) readIntel(file);
-for (const event of ["host_new", "host_up", "ip_added", "name_changed"] as const) on(event, check);
+function readListed(): void {
+  for (const file of options.files) if (!files.has(file)) readIntel(file);
+}
+
+readListed();
+// `Input.options` sets the list after this script has loaded.
+on("init", readListed);
+on("option_changed", readListed);
+for (const event of ["host_new", "host_up", "host_edited", "ip_added", "ip_changed", "name_changed"] as const)
+  on(event, check);
 on("input_done", ({ source }) => {
-  if (files.has(source)) for (const host of Hosts.all()) check({ host });
+  if (!files.has(source)) return;
+  const { count = 0, why } = skipped.get(source) ?? {};
+  if (count > 0) console.warn(`${source}: ${count === 1 ? "1 row" : `${count} rows`} skipped: ${why}`);
+  skipped.delete(source);
+  for (const host of Hosts.all()) check({ host });
 });

@@ -17,6 +17,13 @@ interface ImportOptions extends SiteOptions {
   dryRun?: boolean;
 }
 
+/** The readers name their options as scripts give them. */
+const withFlags = (message: string): string =>
+  message
+    .replace(/set the option date_order to .*?"mdy"/, "give --date-order dmy or mdy")
+    .replace("set the option encoding", "give --encoding")
+    .replace(/: set the option decimal to "." or "."/, "");
+
 export async function importFile(file: string, options: ImportOptions): Promise<void> {
   const reading = readInventory(resolve(file), options.format, {
     encoding: options.encoding,
@@ -25,7 +32,7 @@ export async function importFile(file: string, options: ImportOptions): Promise<
   const { format, hosts, networks, problems } = await reading.catch((error) => {
     throw new Failure(`${file}${error instanceof InputError && error.line ? `:${error.line}` : ""}: ${causeOf(error)}`);
   });
-  for (const problem of problems) sayReport(plainConsole, problem);
+  for (const problem of problems) sayReport(plainConsole, { ...problem, message: withFlags(problem.message) });
   if (networks.length > 0) {
     plainConsole.say("info", `${file} lists networks, not hosts. To have them swept, put this in site/config.yaml:`);
     return printLines([
@@ -45,7 +52,7 @@ export async function importFile(file: string, options: ImportOptions): Promise<
   }
   const { added, updated, unchanged, full } = await perform(options, "importHosts", { hosts });
   printLines([
-    `${plural(hosts.length, "row")} read as ${format}: ${added} added, ${updated} updated, ${unchanged} unchanged`,
+    `${plural(hosts.length, "host")} read as ${format}: ${added} added, ${updated} updated, ${unchanged} unchanged`,
   ]);
   if (full > 0) throw new Failure(`${plural(full, "host")} did not fit; see discovery.max_hosts`);
 }

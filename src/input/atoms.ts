@@ -12,7 +12,10 @@ import { wholeNumber } from "../values/whole.ts";
 /** The text could mean two things. The message completes `column x is "..."; `. */
 export class Ambiguous extends Error {}
 
-export type AtomOptions = Pick<ReaderOptions, "decimal" | "date_order">;
+export type AtomOptions = Pick<ReaderOptions, "decimal" | "date_order"> & {
+  /** A program wrote the text. */
+  exact?: boolean;
+};
 
 const TRUE = /^(t|true|1|y|yes|on|x|wahr|vrai|verdadero|ja|oui)$/i;
 const FALSE = /^(f|false|0|n|no|off|falsch|faux|falso|nein|non)$/i;
@@ -27,7 +30,7 @@ function plainNumber(written: string, decimal: AtomOptions["decimal"], whole: bo
   if (mark === "," && !decimal && !whole) {
     throw new Ambiguous(`the comma may mark decimals or thousands: set the option decimal to "," or "."`);
   }
-  if (mark === "." && !decimal && whole && text.endsWith("000")) {
+  if (mark === "." && !decimal && whole) {
     throw new Ambiguous(`the point may mark decimals or thousands: set the option decimal to "." or ","`);
   }
   if (mark)
@@ -53,15 +56,41 @@ const readWhole = (kind: "int" | "count") => (text: string, options: AtomOptions
 
 const finite = (value: number | undefined): number | undefined => (Number.isFinite(value) ? value : undefined);
 
-function readTime(text: string, { date_order }: AtomOptions): number | undefined {
-  if (/^\d{1,12}(\.\d+)?$/.test(text)) return Number(text);
+const MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"];
+
+/** `14 Mar 2026`, `14-Mar-2026` and `Sat, March 14, 2026` with the year first. */
+function withoutMonthName(text: string): string | undefined {
+  const match =
+    /^(?:[a-z]+day,? |[a-z]{3}, )?(?:(\d\d?)\.?[ -]([a-z]{3,9})\.?|([a-z]{3,9})\.? (\d\d?)),?[ -](\d{4}),?(.*)$/i.exec(
+      text,
+    );
+  const month = MONTHS.indexOf((match?.[2] ?? match?.[3] ?? "").slice(0, 3).toLowerCase()) + 1;
+  return match && month > 0 ? `${match[5]}-${month}-${match[1] ?? match[4]}${match[6]}` : undefined;
+}
+
+function readEpoch(text: string, exact: boolean | undefined): number {
+  const number = Number(text);
+  // As seconds, thirteen digits would lie thirty thousand years ahead.
+  if (/^\d{13}$/.test(text)) return number / 1000;
+  if (exact || number > 21e6) return number;
+  if (number >= 30_000 && number < 60_000) {
+    throw new Ambiguous("it may count seconds, or days as a spreadsheet does: save it as a date such as 2026-03-14");
+  }
+  if (/^(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d$/.test(text)) {
+    throw new Ambiguous("it may count seconds or be a date: write it like 2026-03-14");
+  }
+  return number;
+}
+
+function readTime(text: string, { date_order, exact }: AtomOptions): number | undefined {
   if (text.length > 64) return undefined;
-  if (/^-?\d+[.,]?\d*$/.test(text)) return Number(text.replace(",", "."));
-  const clock = text.replace(/\b(\d\d?)((?::\d\d){1,2}) *([ap])\.?m\.?/i, (_, hour, rest, half) =>
+  if (/^-?\d+([.,]\d*)?$/.test(text)) return readEpoch(text.replace(",", "."), exact);
+  const clock = text.replace(/\b(\d\d?)((?::\d\d){1,2})\s*([ap])\.?m\.?/i, (_, hour, rest, half) =>
     hour > 12 ? "?" : `${(hour % 12) + (half.toLowerCase() === "p" ? 12 : 0)}${rest}`,
   );
-  const [, a = "", mark, b = "", year, rest] = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}),?(.*)$/.exec(clock) ?? [];
-  if (!year) return parseTime(clock);
+  const [, a = "", mark, b = "", year, rest] = /^(\d\d?)([-/.])(\d\d?)\2(\d{4}|\d\d\b),?(.*)$/.exec(clock) ?? [];
+  if (!year) return parseTime(withoutMonthName(clock) ?? clock);
+  if (year.length === 2) throw new Ambiguous("the year may come first or last: write it with four digits");
   // Nobody writes the month first with points.
   const order = date_order ?? (mark === "." || +a > 12 || +a === +b ? "dmy" : +b > 12 ? "mdy" : undefined);
   if (!order) throw new Ambiguous(`the day or the month may come first: set the option date_order to "dmy" or "mdy"`);

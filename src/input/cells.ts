@@ -13,13 +13,13 @@ export class BadValue {
 /** What converts one column's values. It throws a BadValue. */
 export function cellReader(column: Column, dialect: Dialect, options: ReaderOptions): (raw: unknown) => Cell {
   const { name, kind, container, optional } = column;
-  const { exact, unescape: undo } = dialect;
+  const { exact, unguard, unescape: undo } = dialect;
   const unset = options.unset_field ?? dialect.unset;
   const empty = options.empty_field ?? dialect.empty;
   const separator = options.set_separator ?? dialect.setSeparator;
   const isText = kind === "string" || kind === "enum";
   const read = ATOM_READERS[kind];
-  const forText = { decimal: options.decimal ?? dialect.decimal, date_order: options.date_order };
+  const forText = { decimal: options.decimal ?? dialect.decimal, date_order: options.date_order, exact };
   // In a spreadsheet's file, a dash where a text must be is that text.
   const dashIsText = isText && !optional && !undo && options.unset_field === undefined;
 
@@ -30,7 +30,7 @@ export function cellReader(column: Column, dialect: Dialect, options: ReaderOpti
   const atom = (raw: unknown): Atom => {
     if (typeof raw === "string") {
       const text = undo && raw.includes("\\") ? undo(raw) : raw;
-      if (isText) return raw === empty ? "" : text;
+      if (isText) return raw === empty ? "" : unguard ? unguard(text) : text;
       try {
         return read(exact ? text.trim() : text, forText) ?? refuse(raw);
       } catch (error) {
@@ -39,7 +39,7 @@ export function cellReader(column: Column, dialect: Dialect, options: ReaderOpti
     }
     if (typeof raw === "object") return refuse(raw);
     if (typeof raw === "number" && kind === "double") return raw;
-    return read(String(raw), { decimal: "." }) ?? refuse(raw);
+    return read(String(raw), { decimal: ".", exact: true }) ?? refuse(raw);
   };
 
   const element = (raw: unknown): Atom | undefined =>
@@ -49,7 +49,8 @@ export function cellReader(column: Column, dialect: Dialect, options: ReaderOpti
     let parts: unknown[] = Array.isArray(raw) ? raw : [raw];
     if (typeof raw === "string") {
       parts = raw === "" || raw === empty ? [] : raw.split(separator);
-      if (!exact) parts = parts.map((part) => (part as string).trim()).filter(Boolean);
+      // In Zeek's files `a,` has an empty second element.
+      if (!exact) parts = parts.map((part) => (part as string).trim()).filter((part) => part || (undo && isText));
     }
     const cells = parts.map(element);
     return container === "set" ? [...new Set(cells)].filter((cell) => cell !== undefined) : cells;

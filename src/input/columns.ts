@@ -29,6 +29,10 @@ export function missingError(missing: readonly Column[], found: readonly string[
   const meant = nearest(missing[0]?.name ?? "", found.slice(0, 200));
   const list = shorten(found.slice(0, 200).map(quote).join(", "), 400) || "none";
   const hint = meant ? `. Is ${quote(meant)} meant?` : "";
+  if (missing.length > 3 && missing.every(({ optional }) => optional)) {
+    const some = missing.slice(0, 3).map(({ name }) => quote(name));
+    return new InputError(`it has no column such as ${some.join(", ")}; the columns found are ${list}`, line);
+  }
   const subject = missing.length === 1 ? `the column ${names} is` : `the columns ${names} are`;
   return new InputError(`${subject} missing; the columns found are ${list}${hint}`, line);
 }

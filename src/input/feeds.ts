@@ -1,14 +1,18 @@
 // The two ways of keeping up with a source: reading all of it again, and reading what was added.
 import { setTimeout } from "node:timers/promises";
 import type { InputProblem } from "../protocol/inputs.ts";
-import { versionOf } from "./file.ts";
-import { compare, type RowLines } from "./lines.ts";
-import { InputError, type Reader } from "./reader.ts";
+import { type Version, versionOf } from "./file.ts";
+import { compare, RowLines } from "./lines.ts";
+import { countLines, InputError, type Reader } from "./reader.ts";
+import { jsonLinesReader, jsonReader } from "./readers/json.ts";
+import { configReader } from "./readers/lines.ts";
 import type { Source } from "./source.ts";
 import { Tail } from "./tail.ts";
 
 /** How long a file must have rested before it is read, and before rows that it has lost are believed gone. */
 const REST_MS = { read: 100, removal: 900 };
+/** A file that has had no rest for this long is taken as it is, unless it is still filling up. */
+const PATIENCE_MS = 3000;
 
 /** What a feed hands to the scripts. */
 export interface Portion {
@@ -35,52 +39,63 @@ export class WholeFeed implements Feed {
   ) {}
 
   async next(forced: boolean): Promise<Portion | undefined> {
+    const patienceEnds = performance.now() + PATIENCE_MS;
     for (;;) {
       const version = await this.#currentVersion();
-      if (!forced && version === this.#version) return undefined;
+      if (!forced && version.mark === this.#version) return undefined;
       const hasRested = async (ms: number): Promise<boolean> => {
-        if (!forced) await setTimeout(ms, undefined, { signal: this.signal });
-        return forced || version === (await this.#currentVersion());
+        if (forced) return true;
+        await setTimeout(ms, undefined, { signal: this.signal });
+        const { mark, inode, size } = await this.#currentVersion();
+        const isFilling = ms === REST_MS.removal && inode === version.inode && size > version.size;
+        return mark === version.mark || (performance.now() > patienceEnds && !isFilling);
       };
       if (!(await hasRested(REST_MS.read))) continue;
       try {
         const portion = await this.#read(hasRested);
         if (!portion) continue;
-        this.#version = version;
+        this.#version = version.mark;
         return portion;
       } catch (error) {
         // A file that is being replaced is missing or empty for a moment, which is worth no word.
         if (!(await hasRested(REST_MS.removal))) continue;
-        this.#version = version;
+        this.#version = version.mark;
         throw error;
       }
     }
   }
 
-  async #currentVersion(): Promise<string> {
-    return this.source.isCommand ? "" : versionOf(this.source.path);
+  async #currentVersion(): Promise<Version> {
+    return this.source.isCommand ? { mark: "", size: 0 } : versionOf(this.source.path);
   }
 
   /** Nothing if the file has changed meanwhile. */
   async #read(hasRested: (ms: number) => Promise<boolean>): Promise<Portion | undefined> {
     const { source } = this;
     const last = this.#last;
-    const text = await source.text();
+    const doubts: InputProblem[] = [];
+    const text = await source.text((message, line) =>
+      doubts.push({ level: "warning", message, location: `${source.name}:${line}` }),
+    );
     const reader = source.readerFor(text);
-    if (!/\S/.test(text) && !source.isCommand && (last?.rows || !source.request.reader)) {
+    const mayBeEmpty = source.isCommand || reader === configReader || (source.request.reader && !last?.rows);
+    if (!/\S/.test(text) && !mayBeEmpty) {
       throw new InputError("it is empty; a header with no rows says that it is meant to be");
     }
     const { lines, lastKey, good, bad, endsBadly, problems } = await source.parse(reader, text);
-    const terminated = !reader.streams || text.endsWith("\n");
+    // A database, JSON and a command's output are whole if they can be read at all.
+    const terminated = reader.binary || reader === jsonReader || source.isCommand || text.endsWith("\n");
     const difference = last && (await compare(last.lines, lines));
-    if (difference?.removed) {
-      const isTorn = !terminated && (endsBadly || (last?.terminated && good > 0 && !difference.isUnchanged(lastKey)));
-      if (isTorn) throw new InputError("it seems half-written: it has lost rows, and its last line is unfinished");
-      if (good === 0 && bad > 0) throw new InputError(`it has no usable row (${problems[0]?.message})`);
+    const isTorn = !terminated && (endsBadly || (last?.terminated && good > 0 && !difference?.isUnchanged(lastKey)));
+    if (difference?.removed && isTorn) {
+      throw new InputError("it seems half-written: it has lost rows, and its last line does not end with a line break");
     }
-    if (!(await hasRested(difference?.removed ? REST_MS.removal : 0))) return undefined;
+    if (difference?.removed && good === 0 && bad > 0) {
+      throw new InputError(`it has no usable row (${problems[0]?.message})`);
+    }
+    if (!(await hasRested(difference?.removed || isTorn ? REST_MS.removal : 0))) return undefined;
     if (source.request.key.length > 0) this.#last = { lines, terminated, rows: good };
-    return { lines: difference?.lines ?? lines, problems, complete: true };
+    return { lines: difference?.lines ?? lines, problems: [...doubts, ...problems], complete: true };
   }
 }
 
@@ -97,8 +112,6 @@ export class StreamFeed implements Feed {
   async next(): Promise<Portion | undefined> {
     const { source } = this;
     const { options } = source.request;
-    if (source.isCommand)
-      throw new InputError('a command cannot be read in mode "stream"; call reload() to run it again');
     const path = source.grantedPath();
     this.#tail ??= new Tail(path, options);
     for (;;) {
@@ -110,25 +123,29 @@ export class StreamFeed implements Feed {
       const lineOffset = this.#lines - countLines(before);
       this.#lines += countLines(appended.text);
       if (!this.#start) this.#headless = text.slice(0, 1 << 16);
-      const reader = this.#start?.reader ?? source.readerFor(text);
+      const guessed = this.#start?.reader ?? source.readerFor(text);
+      // So far there is one object, and more lines like it are to come.
+      const reader = guessed === jsonReader && /^\{.*\}\s*$/.test(text) ? jsonLinesReader : guessed;
       if (!reader.streams) throw new InputError('a file of this format cannot be read in mode "stream"; use "reread"');
       if (appended.old && options.from_end) {
         this.#start ??= { reader, preamble: (await source.read(reader, text)).preamble ?? "" };
         continue;
       }
-      const { lines, problems, preamble = "" } = await source.parse(reader, text, lineOffset);
-      this.#start ??= { reader, preamble };
-      return { lines, problems, complete: false };
+      try {
+        const { lines, problems, preamble = "" } = await source.parse(reader, text, lineOffset);
+        this.#start ??= { reader, preamble };
+        return { lines, problems, complete: false };
+      } catch (error) {
+        if (!(error instanceof InputError) || !this.#start) throw error;
+        // The header was good, so what follows these lines may well be.
+        const location = `${source.name}:${(error.line ?? countLines(before) + 1) + lineOffset}`;
+        const message = `the rows added with this line are skipped: ${error.message}`;
+        return { lines: new RowLines(), problems: [{ level: "warning", message, location }], complete: false };
+      }
     }
   }
 
   async close(): Promise<void> {
     await this.#tail?.close();
   }
-}
-
-function countLines(text: string): number {
-  let count = 0;
-  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
-  return count;
 }

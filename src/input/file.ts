@@ -5,20 +5,25 @@ import { promisify } from "node:util";
 import { gunzip } from "node:zlib";
 import { errorCode } from "../errors.ts";
 import type { ReaderOptions } from "../protocol/inputs.ts";
-import { decodeText, detectEncoding, isEncoding } from "../text/decode.ts";
 import { formatSize } from "../values/size.ts";
-import { quote } from "../values/text.ts";
+import { type Doubt, decodeSource } from "./encoding.ts";
 import { InputError, LIMITS } from "./reader.ts";
 
-export const TOO_LARGE = `it is larger than ${formatSize(LIMITS.bytes)}, which is the limit`;
+const TOO_LARGE = `it is larger than ${formatSize(LIMITS.bytes)}, which is the limit`;
 
-const describe = ({ ino, size, mtimeMs, ctimeMs }: Stats): string => `${ino} ${size} ${mtimeMs} ${ctimeMs}`;
+export interface Version {
+  /** Differs whenever the file may have changed. */
+  mark: string;
+  inode?: number;
+  size: number;
+}
 
-/** Text that differs whenever the file may have changed. SQLite writes to a file beside its own. */
-export async function versionOf(path: string): Promise<string> {
-  const files = /\.(sqlite3?|db)$/.test(path) ? [path, `${path}-wal`] : [path];
+export async function versionOf(path: string): Promise<Version> {
+  // SQLite writes to a file beside its own.
+  const files = [path, `${path}-wal`];
   const [main, wal] = await Promise.all(files.map((file) => stat(file).catch(() => undefined)));
-  return `${main ? describe(main) : "missing"} ${wal?.size ? `${wal.size} ${wal.mtimeMs}` : ""}`;
+  const marks = [main?.ino, main?.size, main?.mtimeMs, main?.ctimeMs, wal?.size ? `${wal.size} ${wal.mtimeMs}` : ""];
+  return { mark: marks.join(), inode: main?.ino, size: main?.size ?? 0 };
 }
 
 /** Refuses folders, and pipes and devices, whose reading might never end. */
@@ -41,26 +46,18 @@ export async function readPart(file: FileHandle, position: number, length: numbe
   return buffer.subarray(0, bytesRead);
 }
 
-export function decodeSource(bytes: Buffer, { encoding }: ReaderOptions): string {
-  if (encoding !== undefined && !isEncoding(encoding)) throw new InputError(`unknown encoding ${quote(encoding)}`);
-  if (/^(504b0304|d0cf11e0)/.test(bytes.toString("hex", 0, 4))) {
-    throw new InputError("it is a spreadsheet's own file or an archive; save it as CSV");
-  }
-  return decodeText(bytes, encoding ?? detectEncoding(bytes));
-}
-
 /** The whole text, unpacked if it is gzip. Of a database, only its start. */
-export function readSource(path: string, options: ReaderOptions): Promise<string> {
+export function readSource(path: string, options: ReaderOptions, doubt?: Doubt): Promise<string> {
   return withFile(path, async (file, { size }) => {
     const start = (await readPart(file, 0, 16)).toString("latin1");
     if (start === "SQLite format 3\0") return start;
     if (size > LIMITS.bytes) throw new InputError(TOO_LARGE);
     const bytes = await file.readFile();
-    if (!start.startsWith("\x1f\x8b")) return decodeSource(bytes, options);
+    if (!start.startsWith("\x1f\x8b")) return decodeSource(bytes, options, doubt);
     const unpacked = await promisify(gunzip)(bytes, { maxOutputLength: LIMITS.bytes }).catch((error: Error) => {
       const tooLarge = errorCode(error) === "ERR_BUFFER_TOO_LARGE";
       throw new InputError(tooLarge ? `unpacked, ${TOO_LARGE}` : `it cannot be unpacked: ${error.message}`);
     });
-    return decodeSource(unpacked, options);
+    return decodeSource(unpacked, options, doubt);
   });
 }

@@ -1,13 +1,11 @@
 // One pass over a reading: every good row as typed cells, and a short account of the bad ones.
 import { setImmediate } from "node:timers/promises";
-import type { InputProblem, ReaderOptions } from "../protocol/inputs.ts";
+import { type InputProblem, type ReaderOptions, TOLD_IN_FULL } from "../protocol/inputs.ts";
 import type { Cell, Column } from "../protocol/types.ts";
 import { plural } from "../values/text.ts";
 import { BadValue, cellReader } from "./cells.ts";
 import { InputError, LIMITS, type Reading } from "./reader.ts";
 
-/** Bad rows past this many are only counted. */
-const TOLD_IN_FULL = 5;
 /** A pass gives way to discovery this often. */
 const TURN_MS = 8;
 

@@ -23,6 +23,8 @@ export interface Dialect {
   setSeparator: string;
   /** Undoes the source's escapes. */
   unescape?: (text: string) => string;
+  /** Undoes, in texts alone, what kept a spreadsheet from taking them for formulas. */
+  unguard?: (text: string) => string;
   /** A program wrote it, so spaces and empty strings are meant. */
   exact: boolean;
   /** The decimal mark, where the format settles it. */
@@ -44,6 +46,9 @@ export interface ReadRequest {
   text: string;
   columns: readonly Column[];
   options: ReaderOptions;
+  /** How long a program that the reader starts may run, and what ends it sooner. */
+  seconds?: number;
+  signal?: AbortSignal;
 }
 
 export interface Reader {
@@ -59,7 +64,7 @@ export interface Reader {
 
 export const LIMITS = { bytes: 256 << 20, rows: 5_000_000, lineLength: 1 << 20 };
 
-const BATCH = 4096;
+const BATCH = 1024;
 
 export function* inBatches(rows: Iterable<RawRow>): Iterable<RawRow[]> {
   let batch: RawRow[] = [];
@@ -69,6 +74,12 @@ export function* inBatches(rows: Iterable<RawRow>): Iterable<RawRow[]> {
     batch = [];
   }
   yield batch;
+}
+
+export function countLines(text: string): number {
+  let count = 0;
+  for (let at = text.indexOf("\n"); at >= 0; at = text.indexOf("\n", at + 1)) count++;
+  return count;
 }
 
 /** The lines from an offset on, each with its number. */

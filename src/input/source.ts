@@ -9,8 +9,10 @@ import { runProgram } from "../programs.ts";
 import { encodeKey, encodeValue, type InputRequest } from "../protocol/inputs.ts";
 import type { Column } from "../protocol/types.ts";
 import { quote } from "../values/text.ts";
+import { ATOM_READERS } from "./atoms.ts";
 import { BadValue } from "./cells.ts";
-import { decodeSource, readSource } from "./file.ts";
+import { type Doubt, decodeSource } from "./encoding.ts";
+import { readSource } from "./file.ts";
 import { RowLines } from "./lines.ts";
 import { type PassResult, runPass } from "./pass.ts";
 import { InputError, LIMITS, type Reader, type Reading } from "./reader.ts";
@@ -37,6 +39,13 @@ export interface Parsed extends PassResult {
   /** The line of the last good row's key. */
   lastKey: string;
   preamble: string | undefined;
+}
+
+/** Addresses, subnets or MACs, one on a line, need no header: the first of them cannot be a column's name. */
+function isBareList(text: string, [column, second]: Column[]): boolean {
+  if (!column || second || !/^(addr|subnet|mac)$/.test(column.kind)) return false;
+  const first = /^[ \t]*([^#\s][^#\n]*)/m.exec(text.slice(0, 1 << 16))?.[1] ?? "";
+  return ATOM_READERS[column.kind](first.trim(), {}) !== undefined;
 }
 
 export class Source {
@@ -71,15 +80,15 @@ export class Source {
     return this.path;
   }
 
-  async text(): Promise<string> {
+  async text(doubt?: Doubt): Promise<string> {
     const { source, options } = this.request;
     const { settings, root, overrides } = this.environment;
-    if (!this.isCommand) return overrides?.get(this.path) ?? readSource(this.grantedPath(), options);
+    if (!this.isCommand) return overrides?.get(this.path) ?? readSource(this.grantedPath(), options, doubt);
     const command = Object.hasOwn(settings.commands, source) && settings.commands[source];
     if (!command) throw new InputError(`sandbox.commands has no ${quote(source)}; scripts run only what it names`);
     if (!this.environment.runsCommands) return "";
     const limits = { seconds: settings.command_timeout, maxBytes: LIMITS.bytes };
-    return decodeSource(await runProgram(command, { ...limits, cwd: root, signal: this.signal }), options);
+    return decodeSource(await runProgram(command, { ...limits, cwd: root, signal: this.signal }), options, doubt);
   }
 
   readerFor(text: string): Reader {
@@ -88,7 +97,9 @@ export class Source {
     const forCommand = this.#columns.length === 1 ? "raw" : text === "" ? "jsonl" : undefined;
     const headed = this.request.options.header && "csv";
     const named = this.isCommand ? (headed ?? forCommand) : (this.request.reader ?? headed);
-    return namedReader(readers, named ?? recognise(readers, this.isCommand ? "" : this.path, text));
+    const format = named ?? recognise(readers, this.isCommand ? "" : this.path, text);
+    const isList = !named && /^(csv|networks|ethers)$/.test(format) && isBareList(text, this.#columns);
+    return namedReader(readers, isList ? "raw" : format);
   }
 
   async read(reader: Reader, text: string): Promise<Reading> {
@@ -98,6 +109,8 @@ export class Source {
       text: reader.binary ? "" : text,
       columns: this.#columns,
       options: this.request.options,
+      seconds: this.environment.settings.command_timeout,
+      signal: this.signal,
     });
   }
 

@@ -4,10 +4,12 @@ import { constants } from "node:fs";
 import { type FileHandle, open, stat } from "node:fs/promises";
 import type { ReaderOptions } from "../protocol/inputs.ts";
 import { detectEncoding } from "../text/decode.ts";
-import { decodeSource, readPart, withFile } from "./file.ts";
+import { decodeSource } from "./encoding.ts";
+import { readPart, withFile } from "./file.ts";
 import { InputError, LIMITS } from "./reader.ts";
 
-const STEP = 4 << 20;
+/** No more than a line's limit, so that a line that is too long takes no others with it. */
+const STEP = LIMITS.lineLength;
 /** The last bytes read are read again: if they differ, the file was truncated and has grown back. */
 const OVERLAP = 64;
 
@@ -27,6 +29,7 @@ export class Tail {
   /** How much the file had when it was first opened. */
   #oldSize: number | undefined;
   #skipping = false;
+  #endsWithCr = false;
 
   constructor(
     private readonly path: string,
@@ -62,6 +65,13 @@ export class Tail {
     this.#skipping = false;
   }
 
+  #examine(start: Buffer): void {
+    if (start[0] === 0x1f && start[1] === 0x8b) throw new InputError('a packed file cannot be followed; use "reread"');
+    this.#encoding = this.options.encoding ?? /^utf-16.*/.exec(detectEncoding(start))?.[0];
+    // A CR at the very end may yet get its LF.
+    this.#endsWithCr = !start.includes("\n") && start.subarray(0, -2).includes("\r");
+  }
+
   async #read(file: FileHandle): Promise<Appended | undefined> {
     if (!this.#last.equals(await readPart(file, this.#offset - this.#last.length, this.#last.length))) this.#restart();
     const fresh = this.#offset === 0;
@@ -70,14 +80,14 @@ export class Tail {
       this.#offset,
       Math.min(STEP, Math.max(0, (await file.stat()).size - this.#offset)),
     );
-    if (fresh) this.#encoding = this.options.encoding ?? /^utf-16.*/.exec(detectEncoding(bytes))?.[0];
-    const mark = this.options.record_separator ?? "\n";
+    if (fresh) this.#examine(bytes);
+    const mark = this.options.record_separator ?? (this.#endsWithCr ? "\r" : "\n");
     const ending = this.#encoding?.startsWith("utf-16") ? Buffer.from(mark, "utf16le") : Buffer.from(mark);
     if (this.#encoding === "utf-16be") ending.swap16();
     const oldLeft = (this.#oldSize ?? 0) - this.#offset;
     const oldEnd = oldLeft > 0 ? bytes.subarray(0, oldLeft).lastIndexOf(ending) : -1;
     const at = oldEnd >= 0 ? oldEnd : bytes.lastIndexOf(ending);
-    const tooLong = at < 0 && bytes.length > LIMITS.lineLength;
+    const tooLong = at < 0 && bytes.length === STEP;
     if (at < 0 && !tooLong) return undefined;
 
     const taken = tooLong ? bytes : bytes.subarray(0, at + ending.length);

@@ -67,6 +67,9 @@ export interface InputProblem {
   location: string;
 }
 
+/** More bad rows than this in one pass give one summary. */
+export const TOLD_IN_FULL = 5;
+
 // Rows cross into the sandbox as text, and stay text until a script asks for one: a table of a
 // million rows is then two million strings and no objects. A row is two lines, its key and its
 // value. An empty value removes the key.

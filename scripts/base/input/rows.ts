@@ -1,6 +1,6 @@
 // Keeps a table's rows in step with the reader's passes.
 import { quote } from "../../../src/values/text.ts";
-import { show } from "../print.ts";
+import { STOP } from "../hooks.ts";
 import { answerFor, type Callee, type Place } from "../runtime/calls.ts";
 import { report } from "../runtime/reports.ts";
 import { handle, type Task } from "../runtime/tasks.ts";
@@ -17,6 +17,14 @@ export type Change<Key, Value> =
 
 type AnyChange = Change<unknown, unknown>;
 type Difference = Map<string, [previous: Stored | undefined, value: Stored | undefined]>;
+
+/** The order of a set's elements is no difference. */
+function isSame(a: unknown, b: unknown): boolean {
+  if (typeof a !== "object" || typeof b !== "object" || a === null || b === null) return Object.is(a, b);
+  if (a instanceof Set && b instanceof Set) return a.size === b.size && [...a].every((each) => b.has(each));
+  const keys = Object.keys(a);
+  return keys.length === Object.keys(b).length && keys.every((key) => isSame(a[key as never], b[key as never]));
+}
 
 export class TableRows implements Consumer {
   readonly stored = new Map<string, Stored>();
@@ -35,6 +43,8 @@ export class TableRows implements Consumer {
     private readonly layout: Layout,
     private readonly onChange: Callee<AnyChange> | undefined,
     private readonly predicate: Callee<AnyChange> | undefined,
+    /** In a stream no pass has the row again, so what is refused is dropped. */
+    private readonly isStream: boolean,
   ) {
     const [only, second] = layout.keyColumns;
     this.lengths = only?.kind === "subnet" && !second ? new PrefixLengths() : undefined;
@@ -69,7 +79,7 @@ export class TableRows implements Consumer {
       for (const [line, [before, after]] of difference) {
         if (before === after) continue;
         const [previous, value] = [layout.read(before), layout.read(after)];
-        if (before && after && show(previous) === show(value)) continue;
+        if (before && after && isSame(previous, value)) continue;
         const type = !before ? "new" : !after ? "removed" : "changed";
         yield* handle(onChange, { type, key: layout.keyOf(line), value, previous } as AnyChange);
       }
@@ -101,8 +111,9 @@ export class TableRows implements Consumer {
         value: line ? layout.decode(line) : undefined,
         previous: layout.read(before),
       };
-      if ((yield* handle(predicate, change as AnyChange)) === false) {
-        refused.set(source, line);
+      const verdict = yield* handle(predicate, change as AnyChange);
+      if (verdict === false || verdict === STOP) {
+        if (!this.isStream) refused.set(source, line);
         continue;
       }
       try {
@@ -118,6 +129,8 @@ export class TableRows implements Consumer {
       }
     }
     this.#offers = refused;
-    return accepted;
+    // A row that was respelt is removed under its old spelling, which must not take the new one with it.
+    const filled = new Set(accepted.flatMap(([key, value]) => (value ? key : [])));
+    return accepted.filter(([key, value]) => value || !filled.has(key));
   }
 }

@@ -11,6 +11,7 @@ import { setup } from "../runtime/host.ts";
 import { effect } from "../runtime/output.ts";
 import { caller } from "../runtime/reports.ts";
 import type { Task } from "../runtime/tasks.ts";
+import { wrongValue } from "../values.ts";
 
 /** What every input has. */
 export interface SourceOptions {
@@ -50,6 +51,20 @@ const MAX_INPUTS = 1000;
 export const sources = new Map<number, Source>();
 let nextId = 1;
 
+function checkReaderOptions(options: ReaderOptions): void {
+  checkOptions(options, READER_OPTIONS, "a reader");
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined || (value === "" && name.endsWith("_field"))) continue;
+    if (name === "date_order") choiceArgument(value, ["dmy", "mdy"], name);
+    else if (name === "decimal") choiceArgument(value, [".", ","], name);
+    else if (name === "from_end") typeof value === "boolean" || wrongValue(name, value, "true or false");
+    else if (name !== "header") textArgument(value, name);
+    else if (!Array.isArray(value) || value.some((each) => typeof each !== "string")) {
+      wrongValue(name, value, "a list of the columns' names");
+    }
+  }
+}
+
 export class Source implements InputHandle {
   readonly name: string;
   readonly place: Place;
@@ -65,7 +80,10 @@ export class Source implements InputHandle {
     const { source, name = source, mode = "manual", reader, options = {}, onError } = given;
     textArgument(source, "source");
     choiceArgument(mode, ["manual", "reread", "stream"], "mode");
-    checkOptions(options, READER_OPTIONS, "a reader");
+    checkReaderOptions(options);
+    if (reader === "command" && mode !== "manual") {
+      throw new TypeError(`a command cannot be read in mode ${quote(mode)}; call reload() to run it again`);
+    }
     if (reader !== undefined) textArgument(reader, "reader");
     if (given.name !== undefined && [...sources.values()].some((other) => other.name === name)) {
       throw new Error(`there is an input named ${quote(name)} already`);

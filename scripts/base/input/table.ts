@@ -122,6 +122,7 @@ export function openTable<K extends Fields, V extends Fields | undefined = undef
     layout,
     onChange && callee(onChange as Listener, "onChange"),
     predicate && callee(predicate as Listener, "predicate"),
+    options.mode === "stream",
   );
   const source = new Source(options, layout.keyColumns, layout.valueColumns, rows);
   rows.place = source.place;

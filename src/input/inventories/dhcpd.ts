@@ -1,6 +1,6 @@
 // ISC's dhcpd.leases: see dhcpd.leases(5).
 import { bytesToString, stringToBytes } from "../../text/bytes.ts";
-import { type InventoryEntry, type InventoryRow, inventoryReader, lastByAddress } from "./format.ts";
+import { gather, type InventoryEntry, type InventoryRow, inventoryReader, lastByAddress } from "./format.ts";
 
 const TOKEN = /\n|#.*|"(?:[^"\\\n]+|\\.)*"?|[{};]|[^\s{};"#]+/g;
 
@@ -37,7 +37,14 @@ function* leases(text: string): Iterable<InventoryEntry> {
       if (token === "{" && depth++ === 0 && words[0] === "lease") {
         open = {
           line,
-          record: { ip: words[1], mac: undefined, name: undefined, expires: undefined, state: undefined },
+          record: {
+            ip: words[1],
+            mac: undefined,
+            last_seen: undefined,
+            name: undefined,
+            expires: undefined,
+            state: undefined,
+          },
         };
       }
       if (token === ";" && open && depth === 1) apply(open.record, words);
@@ -51,5 +58,10 @@ function* leases(text: string): Iterable<InventoryEntry> {
 
 export const dhcpdReader = inventoryReader(
   (name, start) => name.startsWith("dhcpd.leases") || /^\s*(lease [\d.]+\s*\{|authoring-byte-order )/m.test(start),
-  ({ text }) => lastByAddress(leases(text)),
+  async ({ text }) => {
+    const entries = lastByAddress(await gather(leases(text)));
+    // A device's old leases stay in the file, in any order. Its current one comes last, so that it wins.
+    const isActive = (entry: InventoryEntry): boolean => !("record" in entry) || entry.record.state === "active";
+    return [...entries.filter((entry) => !isActive(entry)), ...entries.filter(isActive)];
+  },
 );

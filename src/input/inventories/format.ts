@@ -1,4 +1,5 @@
 // What the readers of other tools' inventories share. Each gives rows with the same few names.
+import { setImmediate } from "node:timers/promises";
 import type { Reader, ReadRequest } from "../reader.ts";
 import { type Entry, readRecords, TYPED } from "../readers/records.ts";
 
@@ -23,25 +24,37 @@ export interface InventoryRow {
 
 export type InventoryEntry = { line: number; record: InventoryRow } | { line: number; problem: string };
 
+type Entries = Iterable<InventoryEntry>;
+
+/** Takes all that a parser gives, and lets other work have its turns meanwhile. */
+export async function gather<Item>(items: Iterable<Item>): Promise<Item[]> {
+  const all: Item[] = [];
+  for (const item of items) if (all.push(item) % 2048 === 0) await setImmediate();
+  return all;
+}
+
+function* usable(entries: Entries, columns: ReadRequest["columns"]): Iterable<Entry> {
+  // IPv6 leases and routed hosts have no MAC. That is no fault, but a table of MACs has no use for them.
+  const required = columns.filter(({ name, optional }) => !optional && /^(mac|hwaddr|ip|addr)$/.test(name));
+  for (const entry of entries) {
+    if ("problem" in entry) {
+      yield entry;
+      continue;
+    }
+    const { label, name = label, ip } = entry.record;
+    const record: Record<string, unknown> = { ...entry.record, name, hostname: name, ip, addr: ip };
+    if (required.every((column) => record[column.name] !== undefined)) yield { line: entry.line, record };
+  }
+}
+
 export function inventoryReader(
   recognises: NonNullable<Reader["recognises"]>,
-  parse: (request: ReadRequest) => Iterable<InventoryEntry> | Promise<Iterable<InventoryEntry>>,
+  parse: (request: ReadRequest) => Entries | Promise<Entries>,
+  dialect = TYPED,
 ): Reader {
   return {
     recognises,
-    async read(request) {
-      const entries = [...(await parse(request))].map((entry): Entry => {
-        if (!("record" in entry)) return entry;
-        const { name = entry.record.label, ip } = entry.record;
-        return { line: entry.line, record: { ...entry.record, name, hostname: name, addr: ip } };
-      });
-      // IPv6 leases and routed hosts have no MAC. That is no fault, but a table of MACs has no use for them.
-      const required = request.columns.filter(({ name, optional }) => !optional && /^(mac|ip|addr)$/.test(name));
-      const isUsable = (entry: Entry): boolean =>
-        entry.problem !== undefined ||
-        required.every(({ name }) => (entry.record as Record<string, unknown>)[name] !== undefined);
-      return readRecords(entries.filter(isUsable), request.columns, TYPED);
-    },
+    read: async (request) => readRecords(usable(await parse(request), request.columns), request.columns, dialect),
   };
 }
 

@@ -2,8 +2,8 @@
 import { parseAddr } from "../../values/addr.ts";
 import { parseMac } from "../../values/mac.ts";
 import { linesOf, type Reader } from "../reader.ts";
-import { readRecords } from "../readers/records.ts";
-import { type InventoryEntry, inventoryReader, lastByAddress } from "./format.ts";
+import { type Entry, readRecords } from "../readers/records.ts";
+import { gather, type InventoryEntry, inventoryReader, lastByAddress } from "./format.ts";
 
 const MAC = "[\\da-f]{1,2}(?:[:-][\\da-f]{1,2}){5}";
 const IPV4 = "\\d{1,3}(?:\\.\\d{1,3}){3}";
@@ -17,7 +17,8 @@ function* contentLines(text: string): Iterable<[text: string, line: number]> {
 }
 
 export const dnsmasqReader = inventoryReader(
-  (_name, start) => startsLike(start, `(duid [\\da-f:]+$|\\d+\\s+(\\w\\w-)?${MAC}\\s+${IPV4}\\s+\\S+)`),
+  (name, start) =>
+    name === "dnsmasq.leases" || startsLike(start, `(duid [\\da-f:]+$|\\d+\\s+(\\w\\w-)?${MAC}\\s+${IPV4}\\s+\\S+)`),
   function* ({ text }): Iterable<InventoryEntry> {
     for (const [content, line] of contentLines(text)) {
       const [expiry, hardware = "", ip, name, client_id] = content
@@ -35,8 +36,8 @@ export const dnsmasqReader = inventoryReader(
 
 export const arpwatchReader = inventoryReader(
   (_name, start) => startsLike(start, `${MAC}\\s+${IPV4}\\s+\\d{9,}`),
-  ({ text }) => {
-    const entries = [...contentLines(text)].map(([content, line]) => {
+  async ({ text }) => {
+    const entries = (await gather(contentLines(text))).map(([content, line]) => {
       const [mac, ip, last_seen, name, link] = content
         .split(content.includes("\t") ? "\t" : /\s+/)
         .map((field) => field.trim() || undefined);
@@ -52,36 +53,41 @@ export const arpwatchReader = inventoryReader(
 );
 
 export const ethersReader = inventoryReader(
-  (name, start) => name === "ethers" || startsLike(start, `${MAC}[ \\t]+[\\w.:-]+\\s*(#.*)?$`),
-  ({ text }) =>
-    [...contentLines(text)].flatMap(([content, line]) => {
-      const [mac, what] = content.replace(/\s*#.*/, "").split(/\s+/);
+  (name, start) => name === "ethers" || startsLike(start, `${MAC}([ \\t]+[^\\s,;#]+)?\\s*(#.*)?$`),
+  function* ({ text }): Iterable<InventoryEntry> {
+    for (const [content, line] of contentLines(text)) {
+      const [mac, what] = content.replace(/#.*/, "").trim().split(/\s+/);
       const ip = parseAddr(what ?? "");
       // A lone + stands for the NIS map.
-      return mac === "+" ? [] : { line, record: { mac, ip, label: ip ? undefined : what } };
-    }),
+      if (mac !== "+") yield { line, record: { mac, ip, label: ip ? undefined : what } };
+    }
+  },
 );
+
+const ARP_SCAN_ROW = new RegExp(`^(${IPV4})\\s+(${MAC})(?: \\(${MAC}\\))?(.*)`, "i");
+const ARP_SCAN_REMARK = / ?\((DUP: \d+|802\.[^)]*|ARP Proto[^)]*|Unknown[^)]*)\)|\sRTT=.*/g;
 
 export const arpScanReader = inventoryReader(
   (_name, start) => /^Starting arp-scan /m.test(start) || startsLike(start, `${IPV4}\\s+${MAC}(\\s|$)`),
-  ({ text }) =>
-    [...contentLines(text)].flatMap(([content, line]) => {
-      const [, ip, mac, rest = ""] =
-        new RegExp(`^(${IPV4})\\s+(${MAC})(?: \\(${MAC}\\))?(.*)`, "i").exec(content) ?? [];
-      const vendor =
-        rest.replace(/ ?\((DUP: \d+|802\.[^)]*|ARP Proto[^)]*|Unknown[^)]*)\)|\sRTT=.*/g, "").trim() || undefined;
-      return ip ? { line, record: { ip, mac, vendor } } : [];
-    }),
+  function* ({ text }): Iterable<InventoryEntry> {
+    for (const [content, line] of contentLines(text)) {
+      const [, ip, mac, rest = ""] = ARP_SCAN_ROW.exec(content) ?? [];
+      if (ip) yield { line, record: { ip, mac, vendor: rest.replace(ARP_SCAN_REMARK, "").trim() || undefined } };
+      else if (/^\d+\.\d/.test(content)) yield { line, problem: "expected an address and a MAC" };
+    }
+  },
 );
 
 export const networksReader: Reader = {
   recognises: (name, start) =>
     name === "networks.cfg" || startsLike(start, "\\[?[\\da-f]*[.:][\\da-f.:]+\\]?/\\d+(\\s|$)"),
   read({ text, columns }) {
-    const entries = [...contentLines(text)].map(([content, line]) => {
-      const [, subnet, description] = /^(\S+)\s*(.+)?$/.exec(content) ?? [];
-      return { line, record: { subnet, cidr: subnet, network: subnet, description, name: description } };
-    });
-    return readRecords(entries, columns);
+    function* entries(): Iterable<Entry> {
+      for (const [content, line] of contentLines(text)) {
+        const [, subnet, description] = /^(\S+)\s*(.+)?$/.exec(content.replace(/\s#(\s.*|$)/, "").trim()) ?? [];
+        yield { line, record: { subnet, cidr: subnet, network: subnet, net: subnet, description, name: description } };
+      }
+    }
+    return readRecords(entries(), columns);
   },
 };

@@ -1,9 +1,14 @@
 // nmap's XML output.
+import { setImmediate } from "node:timers/promises";
+import { InputError } from "../reader.ts";
 import { type InventoryEntry, type InventoryRow, inventoryReader } from "./format.ts";
+
+const CHUNK = 1 << 16;
 
 export const nmapReader = inventoryReader(
   (_name, start) => /<nmaprun\b/.test(start),
   async ({ text }) => {
+    if (!text.includes("<nmaprun")) throw new InputError("it is not nmap's XML output, which nmap -oX writes");
     // It resolves only XML's own five entities, and loads nothing.
     const { SaxesParser } = await import("saxes");
     const parser = new SaxesParser();
@@ -32,7 +37,10 @@ export const nmapReader = inventoryReader(
       host = undefined;
     });
     // It is never closed: a scan that was interrupted leaves no closing tag.
-    parser.write(text);
+    for (let at = 0; at < text.length; at += CHUNK) {
+      parser.write(text.slice(at, at + CHUNK));
+      await setImmediate();
+    }
     return entries;
   },
 );

@@ -10,13 +10,22 @@ const CHUNK = 1 << 16;
 
 type RowMaker = (fields: string[], line: number) => RawRow | undefined;
 
-function rowMaker({ names, separator }: Header, { columns }: ReadRequest, headerLine: number): RowMaker {
-  const places = requireColumns(names, columns, headerLine);
+const isBlank = (field: string): boolean => field.trim() === "";
+
+/** Tabs that were doubled to line columns up leave a value under no name. It is put back if the count allows. */
+function realign(fields: string[], names: string[]): string[] {
+  if (fields.every((field, i) => names[i] || isBlank(field))) return fields;
+  const filled = fields.filter((field) => !isBlank(field));
+  if (filled.length !== names.filter(Boolean).length) return fields;
+  return names.map((name) => (name ? (filled.shift() as string) : ""));
+}
+
+function rowMaker({ names, separator }: Header, { columns }: ReadRequest, places: number[]): RowMaker {
   const needed = Math.max(0, ...places.filter((_, i) => !columns[i]?.optional)) + 1;
   const width = names.findLastIndex(Boolean) + 1;
-  const isBlank = (field: string): boolean => field.trim() === "";
+  const hasGaps = names.includes("");
   return (given, line) => {
-    let fields = given;
+    let fields = separator === "\t" && (hasGaps || given.length > width) ? realign(given, names) : given;
     if (fields.length !== width) {
       if (fields.every(isBlank)) return undefined;
       const spaced = separator === "\t" && fields.length < width ? splitSpaces(fields.join("\t"), width) : [];
@@ -89,15 +98,33 @@ function givenHeader({ text, options }: ReadRequest, names: string[]): Header {
   return { names, separator: options.separator ?? guessed, zeek: false, line: 0, end: 0 };
 }
 
+/** Spreadsheets separate by semicolons where the comma is the decimal mark. A list such as `80,443` shows nothing. */
+function hasDecimalCommas({ text, columns }: ReadRequest, { end }: Header, places: number[]): boolean {
+  const numeric = places.filter(
+    (_, i) => !columns[i]?.container && /^(double|interval|time)$/.test(columns[i]?.kind ?? ""),
+  );
+  const lines = text.slice(end, end + CHUNK).split("\n");
+  return lines.some((line) =>
+    line.split(";").some((field, i) => numeric.includes(i) && /^[ "]*-?[\d.]+,\d+[ "]*$/.test(field)),
+  );
+}
+
+/** Zeek knows no quotes, but a spreadsheet that has saved its file may have put them around every field. */
+function hasLiteralQuotes(text: string, { separator, zeek, end }: Header): boolean {
+  if (separator === SPACES) return true;
+  if (!zeek || separator !== "\t" || text.slice(0, end).includes('"')) return false;
+  return !/^"[^"\t]*"(\t"[^"\t]*")+$/.test(/^[^#\n].*/m.exec(text.slice(end, end + CHUNK))?.[0] ?? "");
+}
+
 export const delimitedReader: Reader = {
   streams: true,
   read(request) {
     const { text, columns, options } = request;
     const header = options.header ? givenHeader(request, options.header) : findHeader(text, columns, options);
     const { separator, zeek, end } = header;
-    const makeRow = rowMaker(header, request, header.line);
-    const literalQuotes = separator === SPACES || (zeek && separator === "\t" && !text.slice(0, end).includes('"'));
-    const quoted = !literalQuotes && text.includes('"', end);
+    const places = requireColumns(header.names, columns, header.line);
+    const makeRow = rowMaker(header, request, places);
+    const quoted = text.includes('"', end) && !hasLiteralQuotes(text, header);
     return {
       dialect: {
         unset: "-",
@@ -105,8 +132,7 @@ export const delimitedReader: Reader = {
         setSeparator: ",",
         exact: false,
         unescape: zeek ? unescapeZeek : undefined,
-        // Spreadsheets separate by semicolons where the comma is the decimal mark.
-        decimal: separator === ";" && /(^|;)"?-?\d+,\d+"?(;|$)/m.test(text) ? "," : undefined,
+        decimal: separator === ";" && hasDecimalCommas(request, header, places) ? "," : undefined,
       },
       rows: quoted ? quotedRows(text, header, makeRow) : inBatches(plainRows(text, header, makeRow)),
       preamble: text.slice(0, end),

@@ -7,9 +7,10 @@ import { nmapReader } from "../inventories/nmap.ts";
 import { hostsReader, keaReader, netalertxReader } from "../inventories/tables.ts";
 import { InputError, type Reader } from "../reader.ts";
 import { delimitedReader } from "./delimited.ts";
-import { jsonLinesReader, jsonReader, yamlReader } from "./json.ts";
+import { jsonLinesReader, jsonReader } from "./json.ts";
 import { configReader, rawReader } from "./lines.ts";
 import { sqliteReader } from "./sqlite.ts";
+import { yamlReader } from "./yaml.ts";
 import { zeekLogReader } from "./zeek.ts";
 
 /** Zeek's ASCII files: logs have a full header, and files written by hand a `#fields` line at most. */

@@ -21,14 +21,18 @@ export const rawReader: Reader = {
   },
 };
 
+/** Quotes keep spaces and `#` in a value. Without them, ` # ` starts a comment. */
+const plainValue = (text: string): string =>
+  /^"([^"]*)"(\s+#.*)?$/.exec(text)?.[1] ?? text.replace(/(^|\s)#(\s.*|$)/, "").trimEnd();
+
 /** Zeek's config files. The first column gets the name and the second the value. */
 export const configReader: Reader = {
   streams: true,
   read({ text }) {
     function* rows(): Iterable<RawRow> {
       for (const [content, line] of linesOf(text)) {
-        const [, name, value] = /^([^\s#=][^\s=]*?)(?:\s*=\s*|:?\s+|$)(.*)$/.exec(content.trim()) ?? [];
-        if (name) yield { line, values: [name, value, line] };
+        const [, name, value = ""] = /^([^\s#=][^\s=]*?)(?:\s*=\s*|:?\s+|$)(.*)$/.exec(content.trim()) ?? [];
+        if (name) yield { line, values: [name, plainValue(value), line] };
       }
     }
     return { dialect: TYPED, rows: inBatches(rows()), preamble: "" };

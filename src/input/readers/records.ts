@@ -12,6 +12,13 @@ export const TYPED: Dialect = { setSeparator: ",", exact: true, decimal: "." };
 export const isRecord = (value: unknown): value is Record<string, unknown> =>
   typeof value === "object" && value !== null && !Array.isArray(value);
 
+/** A list, or the one list that an object such as `{ "hosts": [...] }` holds. */
+export function listPath(value: unknown): string[] | undefined {
+  if (Array.isArray(value)) return [];
+  const lists = isRecord(value) ? Object.keys(value).filter((key) => Array.isArray(value[key])) : [];
+  return lists.length === 1 ? lists : undefined;
+}
+
 /** A dotted name is a key, or a way into nested objects. */
 function pick(record: Record<string, unknown>, name: string): unknown {
   if (Object.hasOwn(record, name)) return record[name];

@@ -11,7 +11,7 @@ function* rows({ text, columns }: ReadRequest): Iterable<RawRow> {
     if (content[0] === "#") {
       // Logs that were joined have a header each.
       if (header.read(content) === "fields") places = requireColumns(header.fields, columns, line);
-    } else if (content !== "") {
+    } else if (/[^ ]/.test(content) || (content !== "" && header.fields.length === 1)) {
       const fields = content.split(header.separator);
       yield fields.length < header.fields.length
         ? { line, problem: `it has ${plural(fields.length, "field")} where the header has ${header.fields.length}` }
