@@ -1,10 +1,11 @@
 // The commands that change hosts.
 import { perform } from "../control/perform.ts";
 import type { SiteOptions } from "../engine/site.ts";
-import { UsageError } from "../errors.ts";
+import { Failure, UsageError } from "../errors.ts";
 import type { Host } from "../protocol/events.ts";
 import { describeHost } from "../values/host-pattern.ts";
 import { plural, printable } from "../values/text.ts";
+import { plainConsole } from "./console.ts";
 import { printLines } from "./output.ts";
 
 type Undoable = SiteOptions & { undo?: boolean; all?: boolean };
@@ -14,17 +15,38 @@ function tell(verb: string, hosts: Host[]): void {
   printLines(told.map((what) => `${verb} ${printable(what)}`));
 }
 
+/** A mistyped MAC would otherwise look like a success. */
+function tellEdited(verb: string, hosts: Host[]): void {
+  tell(verb, hosts);
+  const coming = hosts.filter(({ method, ips }) => method === "import" && ips.length === 0);
+  if (coming.length <= 20)
+    for (const { mac } of coming) plainConsole.say("info", `${mac} has not been seen yet; this applies when it joins`);
+}
+
 export async function label(host: string, text: string, options: SiteOptions): Promise<void> {
-  tell(text ? "labelled" : "unlabelled", await perform(options, "editHosts", { hosts: [host], label: text }));
+  tellEdited(
+    text.trim() ? "labelled" : "unlabelled",
+    await perform(options, "editHosts", { hosts: [host], label: text }),
+  );
 }
 
 export async function approve(hosts: string[], { undo, all, ...options }: Undoable): Promise<void> {
   if (hosts.length === 0 && !all) throw new UsageError("name a host, or give --all");
-  tell(undo ? "unapproved" : "approved", await perform(options, "editHosts", { hosts, all, approved: !undo }));
+  if (hosts.length > 0 && all) throw new UsageError("name hosts or give --all, not both");
+  tellEdited(undo ? "unapproved" : "approved", await perform(options, "editHosts", { hosts, all, approved: !undo }));
 }
 
 export async function ignore(hosts: string[], { undo, ...options }: Undoable): Promise<void> {
-  tell(undo ? "no longer ignoring" : "ignoring", await perform(options, "editHosts", { hosts, ignored: !undo }));
+  const edited = await perform(options, "editHosts", { hosts, ignored: !undo });
+  if (!undo) return tellEdited("ignoring", edited);
+  const still = edited.filter(({ ignored }) => ignored);
+  if (still.length < edited.length)
+    tell(
+      "no longer ignoring",
+      edited.filter(({ ignored }) => !ignored),
+    );
+  const which = still.length === 1 ? printable(describeHost(still[0] as Host)) : plural(still.length, "host");
+  if (still.length > 0) throw new Failure(`the setting discovery.ignore still covers ${which}`);
 }
 
 export async function track(

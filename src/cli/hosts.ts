@@ -17,34 +17,8 @@ interface HostsOptions extends SiteOptions {
   reverse?: boolean;
 }
 
-const CSV_COLUMNS = [
-  ...[
-    "id",
-    "ip",
-    "mac",
-    "name",
-    "label",
-    "vendor",
-    "random_mac",
-    "segment",
-    "method",
-    "state",
-    "first_seen",
-    "last_seen",
-  ],
-  ...[
-    "approved",
-    "ignored",
-    "priority",
-    "down_after",
-    "baseline",
-    "ips",
-    "macs",
-    "vendor_class",
-    "product",
-    "services",
-  ],
-];
+const CSV_COLUMNS = `id ip mac name label vendor random_mac segment method state first_seen last_seen
+  approved ignored priority down_after baseline ips macs vendor_class product services`.split(/\s+/);
 
 async function printCsv(options: SiteOptions, filters: object): Promise<void> {
   const iso = (time: number): string => new Date(Math.round(time * 1000)).toISOString();
@@ -80,6 +54,8 @@ export async function hosts(q: string | undefined, options: HostsOptions): Promi
     ...HOST_COLUMNS,
     STATE: (host) => (host.ignored ? "ignored" : host.state),
     APPROVED: (host) => (host.approved ? "yes" : undefined),
-    "LAST SEEN": (host) => timeCell(host.last_seen),
+    // A host that a file or a command told of has the time of that as both of its times.
+    "LAST SEEN": ({ method, first_seen, last_seen }) =>
+      method === "import" && first_seen === last_seen ? undefined : timeCell(last_seen),
   });
 }

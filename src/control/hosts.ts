@@ -1,14 +1,15 @@
 // Listing and editing hosts.
 import * as z from "zod";
 import { choice, interval, whole } from "../config/fields.ts";
-import { Failure } from "../errors.ts";
+import { Failure, UsageError } from "../errors.ts";
 import { byAddress, type Device } from "../inventory/device.ts";
 import { editDevice, forgetDevice, importHost, mergeDevices } from "../inventory/edits.ts";
-import { findDevices } from "../inventory/find.ts";
+import { findDevices, isPattern } from "../inventory/find.ts";
 import type { ImportedHost } from "../protocol/device.ts";
 import type { Host } from "../protocol/events.ts";
+import { parseAddr } from "../values/addr.ts";
 import { hostPattern } from "../values/host-pattern.ts";
-import { parseMac } from "../values/mac.ts";
+import { isDeviceMac, parseMac } from "../values/mac.ts";
 import { printable, quote } from "../values/text.ts";
 import { type Keeper, NotFound, operation } from "./operation.ts";
 import { moment, yesNo } from "./parameters.ts";
@@ -19,9 +20,28 @@ export const hostName = z.string("an id, a MAC, an address or a name").min(1, "a
 export function resolveDevices({ inventory }: Keeper, query: string, many = false): Device[] {
   const found = findDevices(inventory, query);
   if (found.length === 0) throw new NotFound(`no host is known as ${quote(query)}`);
-  if (found.length === 1 || (many && /[*/]/.test(query))) return found;
+  if (found.length === 1 || (many && isPattern(query))) return found;
   const some = found.slice(0, 5).map(({ id, macs, segment }) => `${macs[0] ?? id} on ${printable(segment)}`);
   throw new Failure(`${quote(query)} stands for ${found.length} hosts (${some.join(", ")}); name one by its MAC or id`);
+}
+
+/**
+ * The devices that the queries stand for. A MAC that is yet to join is entered, so that things can be said of it in
+ * advance; but only once every query has proved good.
+ */
+function resolveOrEnter({ inventory }: Keeper, queries: string[], resolve: (query: string) => Device[]): Device[] {
+  const { byId, byMac } = inventory.registry;
+  const meant = queries.flatMap((query): (Device | string)[] => {
+    const mac = byId.has(query) ? undefined : parseMac(query);
+    // Twelve bare digits may be a name.
+    const isName = mac !== undefined && !/[-:. ]/.test(query) && findDevices(inventory, query).length > 0;
+    return mac && !isName && isDeviceMac(mac) ? [byMac.get(mac) ?? mac] : resolve(query);
+  });
+  const coming = new Set(meant.filter((each) => typeof each === "string"));
+  if (coming.size > 0 && byId.size + coming.size > inventory.settings.max_hosts)
+    throw new Failure("the inventory has reached discovery.max_hosts; forget some hosts first");
+  for (const mac of coming) importHost(inventory, { macs: [mac], ips: [], edit: {} });
+  return [...new Set(meant.map((each) => (typeof each === "string" ? (byMac.get(each) as Device) : each)))];
 }
 
 const byText = (a: string | undefined, b: string | undefined): number =>
@@ -54,10 +74,15 @@ const filters = z.strictObject({
 function searchFor(query: string): (host: Host) => boolean {
   const matches = hostPattern(query);
   const text = query.toLowerCase();
-  const isWhole = /^[\d.]+$/.test(text) ? text.split(".").filter(Boolean).length === 4 : false;
-  return (host) =>
-    matches(host) ||
-    (!isWhole && [host.name, host.vendor, host.mac, host.ip].some((each) => each?.toLowerCase().includes(text)));
+  if (parseAddr(query)) return matches;
+  // Part of a MAC may be spelt in any way too, but digits and dots alone are part of an address.
+  const hex = /^[\da-f:.-]{6,}$/.test(text) && !/^[\d.]*\.[\d.]*$/.test(text) ? text.replace(/[:.-]/g, "") : "";
+  const hasHex = (mac: string | undefined): boolean => hex.length >= 4 && !!mac?.replaceAll(":", "").includes(hex);
+  return (host) => {
+    const macs = host.macs ?? [host.mac];
+    const texts = [host.name, host.vendor, ...macs, ...host.ips];
+    return matches(host) || macs.some(hasHex) || texts.some((each) => each?.toLowerCase().includes(text));
+  };
 }
 
 export const listHosts = operation(
@@ -84,6 +109,7 @@ export const getHost = operation("read", z.strictObject({ host: hostName }), (ke
 export const hostEdit = z.strictObject({
   label: z
     .string("some text")
+    .trim()
     .max(255, "at most 255 characters")
     .optional()
     .describe("Its name, over any that is learned. Empty takes it back."),
@@ -100,30 +126,31 @@ export const editHosts = operation(
   hostEdit.extend({ hosts: several, all: yesNo.optional() }),
   (keeper, { hosts, all, ...edit }) => {
     const { inventory } = keeper;
-    // A device can be named and approved before it first joins.
-    for (const mac of hosts.flatMap((query) =>
-      edit.approved || edit.ignored || edit.label ? (parseMac(query) ?? []) : [],
-    )) {
-      if (!inventory.registry.byId.has(mac.replaceAll(":", "")))
-        importHost(inventory, { macs: [mac], ips: [], edit: {} });
-    }
+    const resolve = (query: string): Device[] => resolveDevices(keeper, query, true);
+    // One that is not announced yet is not among all: whoever asks cannot have known of it.
     const devices = all
-      ? [...inventory.registry.byId.values()]
-      : hosts.flatMap((query) => resolveDevices(keeper, query, true));
+      ? [...inventory.registry.byId.values()].filter((device) => !inventory.journal.held.has(device))
+      : edit.approved || edit.ignored || edit.label
+        ? resolveOrEnter(keeper, hosts, resolve)
+        : hosts.flatMap(resolve);
     for (const device of devices) editDevice(inventory, device, edit);
     return [...new Set(devices)].map((device) => inventory.journal.host(device));
   },
 );
 
-export const mergeHosts = operation(
-  "write",
-  z.strictObject({ hosts: several.min(2, "at least two hosts") }),
-  (keeper, { hosts }) => {
-    const [heir, ...others] = hosts.flatMap((query) => resolveDevices(keeper, query, true)) as [Device, ...Device[]];
-    mergeDevices(keeper.inventory, heir, others);
-    return keeper.inventory.journal.host(heir);
-  },
-);
+export const mergeHosts = operation("write", z.strictObject({ hosts: several }), (keeper, { hosts }) => {
+  const { inventory } = keeper;
+  // A name may stand for several, such as a phone's random MACs. A merge cannot be undone, so a pattern may not.
+  const resolve = (query: string): Device[] => {
+    const named = isPattern(query) || parseAddr(query) ? [] : findDevices(inventory, query);
+    return named.length > 1 ? named : resolveDevices(keeper, query);
+  };
+  const isOne = new Set(hosts.map((query) => parseMac(query) ?? query)).size < 2;
+  const [heir, ...others] = isOne ? new Set(hosts.flatMap(resolve)) : resolveOrEnter(keeper, hosts, resolve);
+  if (!heir || others.length === 0) throw new UsageError("a merge takes at least two different hosts");
+  mergeDevices(inventory, heir, others);
+  return inventory.journal.host(heir);
+});
 
 export const forgetHosts = operation(
   "write",

@@ -1,18 +1,29 @@
-// Which addresses a device has, when it has moved, and when two devices want the same one.
+// Which addresses a device has, and when it has moved.
 import type { Sighting } from "../protocol/sighting.ts";
-import { type Context, downAfter, isKnown } from "./context.ts";
-import { type Address, type Device, isRegular, isTooOften, placeOf } from "./device.ts";
+import { takeOver } from "./claims.ts";
+import { ask, type Context, downAfter, isKnown } from "./context.ts";
+import {
+  type Address,
+  type Device,
+  endStay,
+  isRegular,
+  isTooOften,
+  LONGEST_GAP,
+  NOWHERE,
+  placeOf,
+  regularOf,
+} from "./device.ts";
 
 const MAX_REGULAR = 256;
 const MAX_OTHERS = 32;
-/** A device with this many addresses answers for a range, and its claims say nothing about other devices. */
-const RANGE_SIZE = 16;
 /** How far an address that cannot be probed may fall behind its device before it is dropped. */
 const UNPROBED_LIFETIME = 86400;
 const MOVES_AN_HOUR = 6;
 
-const regularOf = (device: Device): Address[] => device.addresses.filter(({ ip }) => isRegular(ip));
 const rank = (ip: string): number => (isRegular(ip) ? 0 : /^(fe80:|169\.254\.)/.test(ip) ? 2 : 1);
+
+/** Whether the main address has been used since the other appeared, so that the device has had both at once. */
+const isAlongside = (main: Address, other: Address): boolean => main.last_seen > other.first_seen;
 
 function promote(device: Device, address: Address): void {
   device.addresses = [address, ...device.addresses.filter((other) => other !== address)];
@@ -23,7 +34,7 @@ function promote(device: Device, address: Address): void {
 function move(context: Context, device: Device, time: number): void {
   const [old, ...others] = regularOf(device);
   const next = others.reduce<Address | undefined>(
-    (best, other) => (best && best.heard >= other.heard ? best : other),
+    (best, other) => (best && best.last_seen > other.last_seen ? best : other),
     undefined,
   );
   if (!old || !next) return;
@@ -42,9 +53,9 @@ function doubtMain(context: Context, device: Device): void {
   const since = context.watch.now();
   device.probing = "address";
   context.track(
-    context.prober.probe([placeOf(device, main)], true).then(() => {
+    ask(context, [placeOf(device, main)], true).then((asked) => {
       device.probing = undefined;
-      const silent = device.addresses[0] === main && main.heard < since;
+      const silent = asked && device.addresses[0] === main && main.heard < since;
       if (silent && isKnown(context, device) && context.prober.canProbe(placeOf(device, main)))
         move(context, device, context.clock.now());
     }),
@@ -69,69 +80,70 @@ function addAddress(context: Context, device: Device, sighting: Sighting, ip: st
   return address;
 }
 
-function takeOver(context: Context, device: Device, address: Address, time: number, wasLive: boolean): void {
-  const { journal } = context;
-  const { ip, place } = address;
-  const other = place.holder;
-  place.holder = device;
-  place.formerName = other.learned?.text;
-  const [previous] = other.macs;
-  if (!previous || device.macs.length === 0 || !other.addresses.some((each) => each.place === place)) return;
-  const announce = (): void => {
-    const waiting = journal.held.get(device) ?? journal.held.get(other);
-    if (waiting) {
-      if (waiting.length < RANGE_SIZE) waiting.push(announce);
-      return;
-    }
-    if (regularOf(device).length >= RANGE_SIZE || regularOf(other).length >= RANGE_SIZE || journal.host(other).ignored)
-      return;
-    const now = context.watch.now();
-    if (wasLive) {
-      // Both are counted, so that it is told once for the pair.
-      const told = [isTooOften(device, `${ip} ${other.id}`, 1, now), isTooOften(other, `${ip} ${device.id}`, 1, now)];
-      if (!told.includes(true)) journal.raise("ip_conflict", device, time, { ip, other: journal.host(other) });
-    } else if (!isTooOften(device, "takeover", RANGE_SIZE, now)) {
-      journal.raise("mac_changed", device, time, { ip, previous });
-      // If the other device is still there, this makes it say so.
-      const at = placeOf(other, address);
-      if (other.state === "up" && context.prober.canProbe(at)) context.track(context.prober.probe([at], false));
-    }
-  };
-  announce();
+/** A device has shown an address besides its main one. */
+function weighMove(context: Context, device: Device, address: Address, sighting: Sighting, wasAway: boolean): void {
+  const { prober } = context;
+  const [main] = device.addresses as [Address];
+  if (!isRegular(main.ip)) return;
+  const canAsk = prober.canProbe(placeOf(device, main));
+  const isRenamed = main.ip === address.ip && !canAsk && prober.canProbe(placeOf(device, address));
+  const isLeased = sighting.lease === "granted" && main.segment === address.segment;
+  const isStale = !main.stay && !prober.canProbe(placeOf(device, address));
+  const isReplaced = regularOf(device).length === 2 && (isLeased || isStale || main.place.holder !== device);
+  if (wasAway || main.segment === NOWHERE || isRenamed || (isReplaced && !canAsk)) move(context, device, sighting.time);
+  else doubtMain(context, device);
 }
 
-/** Notes that a device has used an address. It comes before the sighting's effect on the device's state. */
-export function noteAddress(context: Context, device: Device, sighting: Sighting, ip: string): void {
-  const { segment, time, lease } = sighting;
-  const now = context.watch.now();
+function noteUse(context: Context, device: Device, address: Address, { time, method, mac }: Sighting): void {
+  if (time - address.last_seen > LONGEST_GAP) endStay(device, address);
+  if (time > address.last_seen) address.last_seen = time;
+  if (address.stay || device.state !== "up") return;
+  address.stay = { since: time, method, mac: mac ?? device.macs[0] };
+  context.journal.touch(device);
+}
+
+/** Notes that a device has used an address. `wasAway` says that it was down or never seen before this sighting. */
+export function noteAddress(context: Context, device: Device, sighting: Sighting, ip: string, wasAway: boolean): void {
+  const { segment, time, lease, hearsay } = sighting;
   let address: Address | undefined;
   for (const each of device.addresses) if (each.ip === ip && each.segment === segment) address = each;
-  if (lease === "requested" || (sighting.hearsay && !lease)) {
+  if (lease === "requested" || (hearsay && !lease)) {
     // A wish or an old cache entry is better than no address, and no more than that.
     const isFree = !context.registry.holder({ segment, ip });
     if (!address && isFree && !device.addresses.some((other) => rank(other.ip) <= rank(ip)))
-      addAddress(context, device, sighting, ip);
+      address = addAddress(context, device, sighting, ip);
+    if (!hearsay && address?.place.holder === device) noteUse(context, device, address, sighting);
     return;
   }
+  const now = context.watch.now();
   const isNew = !address;
-  const hadMain = isNew && device.addresses[0] !== undefined && isRegular(device.addresses[0].ip);
+  const isOther = isNew && !device.addresses.some((other) => other.ip === ip);
   address ??= addAddress(context, device, sighting, ip);
   if (!address) return;
-  const wasLive = !isNew && device.state === "up" && now - address.heard < downAfter(context, device);
+  const wasLive = address.stay !== undefined && now - address.heard < downAfter(context, device);
   address.heard = now;
-  if (time > address.last_seen) address.last_seen = time;
+  noteUse(context, device, address, sighting);
 
-  if (isNew && !context.journal.held.has(device) && !isTooOften(device, "address", MAX_REGULAR, now)) {
+  if (isOther && !context.journal.held.has(device) && !isTooOften(device, "address", MAX_REGULAR, now))
     context.journal.raise("ip_added", device, time, { ip });
-  }
   const [main] = device.addresses as [Address];
-  if (main !== address && (hadMain || lease) && isRegular(ip)) {
-    const isGone = device.state === "down" || device.unseen !== undefined || main.place.holder !== device;
-    if (isGone || (lease === "granted" && main.segment === segment && regularOf(device).length === 2))
-      move(context, device, time);
-    else if (isNew) doubtMain(context, device);
-  }
+  if (main !== address && (isNew || (lease && !isAlongside(main, address))) && isRegular(ip))
+    weighMove(context, device, address, sighting, wasAway && isNew);
   if (address.place.holder !== device) takeOver(context, device, address, time, wasLive);
+}
+
+function expireMain(context: Context, device: Device, main: Address, probed: boolean): void {
+  const limit = downAfter(context, device);
+  const isSuccessor = (other: Address): boolean =>
+    other.heard - main.heard > (probed || !isAlongside(main, other) ? limit : Math.max(limit, UNPROBED_LIFETIME));
+  if (regularOf(device).some(isSuccessor)) {
+    if (probed) doubtMain(context, device);
+    else move(context, device, context.clock.now());
+  } else if (main.stay && device.heard - main.heard > Math.max(limit, UNPROBED_LIFETIME)) {
+    // It goes on with IPv6 alone. The address is still listed, so that its next one counts as a move.
+    endStay(device, main);
+    context.journal.touch(device);
+  }
 }
 
 /** Drops the addresses that a device has stopped using while it went on with others. */
@@ -142,12 +154,8 @@ export function expireAddresses(context: Context, device: Device): void {
     if (behind <= limit) continue;
     const probed = isRegular(address.ip) && context.prober.canProbe(placeOf(device, address));
     if (address === device.addresses[0] && isRegular(address.ip)) {
-      if (!regularOf(device).some((other) => other.heard - address.heard > limit)) continue;
-      if (probed) doubtMain(context, device);
-      else move(context, device, context.clock.now());
-    } else if (
-      behind > (probed ? Math.max(limit, context.settings.interval * 3) : Math.max(limit, UNPROBED_LIFETIME))
-    ) {
+      expireMain(context, device, address, probed);
+    } else if (behind > Math.max(limit, probed ? context.settings.interval * 3 : UNPROBED_LIFETIME)) {
       context.registry.unbind(device, address);
       device.addresses.sort((a, b) => rank(a.ip) - rank(b.ip));
       context.journal.touch(device);

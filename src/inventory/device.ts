@@ -5,18 +5,20 @@ import type { Place } from "../protocol/sighting.ts";
 import { addrSortKey } from "../values/addr.ts";
 import { isRandomMac, vendorOf } from "./vendors.ts";
 
-// Times named `heard`, `checked` or `due` are watch time (see watch.ts), and are not stored.
+// Times named `heard`, `checked`, `blind` or `due` are watch time (see watch.ts), and are not stored.
 
 export interface Address extends AddressRecord {
   heard: number;
-  /** Shared by all devices that have this address: which used it last, and what the one before was called. */
-  place: { holder: Device; users: number; formerName?: string };
+  /** Shared by all devices that have this address: which used it last, and how many they are. */
+  place: { holder: Device; users: number };
 }
 
 export interface Device extends DeviceRecord {
   addresses: Address[];
   heard: number;
   checked: number;
+  /** When it was last out of sight. Silence before that does not count. */
+  blind?: number;
   /** A probe is under way that will settle its state or its main address. */
   probing?: "state" | "address";
   /** Recent events of the kinds that a device could raise without end, by kind. */
@@ -27,6 +29,9 @@ export interface Device extends DeviceRecord {
 
 /** The segment of a device that only a file has told of. */
 export const NOWHERE = "imported";
+
+/** A device that was not watched for this long is not taken to have stayed all the while. */
+export const LONGEST_GAP = 86400;
 
 /** The same device gets the same id in every run and replay. */
 export function idFor(mac: string | undefined, place: string): string {
@@ -40,6 +45,19 @@ export function idFor(mac: string | undefined, place: string): string {
 export function isRegular(ip: string): boolean {
   return !ip.includes(":") && !ip.startsWith("169.254.");
 }
+
+export const regularOf = (device: Device): Address[] => device.addresses.filter(({ ip }) => isRegular(ip));
+
+export function endStay(device: Device, address: Address): void {
+  if (!address.stay) return;
+  const { ip, segment, first_seen, last_seen, stay } = address;
+  device.ended ??= [];
+  device.ended.push({ ip, segment, first_seen, last_seen, stay });
+  address.stay = undefined;
+}
+
+/** `LAPTOP`, `laptop.local` and `laptop.example.org` are one name. */
+export const firstLabel = (name: string): string => (name.split(".", 1)[0] as string).toLowerCase();
 
 export function nameOf(device: DeviceRecord): string | undefined {
   return device.label ?? device.learned?.text;
@@ -63,7 +81,7 @@ export function isTooOften(device: Device, kind: string, most: number, now: numb
 }
 
 export function toRecord(device: Device): DeviceRecord {
-  const { heard, checked, probing, recent, nameDue, servicesDue, addresses, ...record } = device;
+  const { heard, checked, blind, probing, recent, nameDue, servicesDue, addresses, ...record } = device;
   return { ...record, addresses: addresses.map(({ heard, place, ...address }) => address) };
 }
 

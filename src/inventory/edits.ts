@@ -1,10 +1,21 @@
 // What people can say of a device.
 import type { HostEdit, ImportedHost } from "../protocol/device.ts";
-import { type Device, idFor, NOWHERE } from "./device.ts";
+import { type Address, type Device, idFor, isRegular, NOWHERE } from "./device.ts";
 import type { Inventory } from "./inventory.ts";
 import { isRandomMac } from "./vendors.ts";
 
 const EDITABLE = ["label", "approved", "ignored", "priority", "down_after"] as const;
+/** What a merged device takes from the others if it has none. Being ignored is not among it. */
+const INHERITED = [
+  "label",
+  "approved",
+  "priority",
+  "down_after",
+  "learned",
+  "vendor_class",
+  "product",
+  "services",
+] as const;
 
 export function editDevice(inventory: Inventory, device: Device, edit: HostEdit): void {
   const changed = EDITABLE.filter((key) => edit[key] !== undefined && (edit[key] || undefined) !== device[key]);
@@ -14,37 +25,40 @@ export function editDevice(inventory: Inventory, device: Device, edit: HostEdit)
   inventory.presence.expect(device);
 }
 
+function absorb({ registry, journal }: Inventory, heir: Device, other: Device): void {
+  // What a file says of a device is never newer than a sighting.
+  const isNewer = Boolean(other.unseen) === Boolean(heir.unseen) ? other.last_seen > heir.last_seen : !other.unseen;
+  const addresses = other.addresses.map((address) => ({ ...address, wasHolder: address.place.holder === other }));
+  registry.remove(other);
+  journal.removed(other, heir);
+  for (const { place: _, wasHolder, heard, ...record } of addresses) {
+    const own = heir.addresses.find(({ ip, segment }) => ip === record.ip && segment === record.segment);
+    const address = own ?? registry.bind(heir, record, heard);
+    address.stay ??= record.stay;
+    address.heard = Math.max(address.heard, heard);
+    address.last_seen = Math.max(address.last_seen, record.last_seen);
+    if (wasHolder) address.place.holder = heir;
+  }
+  for (const mac of other.macs) registry.byMac.set(mac, heir);
+  heir.macs = isNewer ? [...other.macs, ...heir.macs] : [...heir.macs, ...other.macs];
+  heir.first_seen = Math.min(heir.first_seen, other.first_seen);
+  for (const key of INHERITED) Object.assign(heir, { [key]: heir[key] ?? other[key] });
+  if (other.state === "up" || (isNewer && heir.state !== "up")) heir.state = other.state;
+  if (!isNewer) return;
+  const { heard, last_seen, segment, method, unseen } = other;
+  Object.assign(heir, { heard, last_seen, segment, method, unseen });
+  const [main] = addresses;
+  const isMain = ({ ip, segment }: Address): number => Number(ip === main?.ip && segment === main.segment);
+  heir.addresses.sort((a, b) => isMain(b) - isMain(a));
+}
+
 /** Declares the others to be the same device as the first, which gets their MACs, addresses and history. */
 export function mergeDevices(inventory: Inventory, heir: Device, others: Device[]): void {
-  const { registry, journal } = inventory;
-  for (const other of new Set(others)) {
-    if (other === heir) continue;
-    const { addresses, macs } = other;
-    const isNewer = other.last_seen > heir.last_seen;
-    registry.remove(other);
-    journal.removed(other, heir);
-    for (const { place: _, heard, ...address } of addresses) {
-      const isKnown = heir.addresses.some(({ ip, segment }) => ip === address.ip && segment === address.segment);
-      if (!isKnown) registry.bind(heir, address, heard);
-    }
-    for (const mac of macs) registry.byMac.set(mac, heir);
-    heir.macs = isNewer ? [...macs, ...heir.macs] : [...heir.macs, ...macs];
-    heir.first_seen = Math.min(heir.first_seen, other.first_seen);
-    heir.heard = Math.max(heir.heard, other.heard);
-    heir.learned ??= other.learned;
-    for (const key of EDITABLE) if (key !== "ignored") Object.assign(heir, { [key]: heir[key] ?? other[key] });
-    if (other.state === "up") heir.state = "up";
-    if (!isNewer) continue;
-    const isMain = ({ ip }: { ip: string }): number => Number(ip === addresses[0]?.ip);
-    heir.addresses.sort((a, b) => isMain(b) - isMain(a));
-    Object.assign(heir, {
-      last_seen: other.last_seen,
-      segment: other.segment,
-      method: other.method,
-      unseen: other.unseen,
-    });
-  }
-  journal.raise("host_edited", heir, inventory.clock.now(), {});
+  for (const other of new Set(others)) if (other !== heir) absorb(inventory, heir, other);
+  heir.addresses.sort((a, b) => Number(isRegular(b.ip)) - Number(isRegular(a.ip)));
+  heir.segment = heir.addresses[0]?.segment ?? heir.segment;
+  inventory.journal.raise("host_edited", heir, inventory.clock.now(), {});
+  inventory.presence.expect(heir);
 }
 
 /** Removes a device with its history. If it is seen again, it is new. */
@@ -53,12 +67,14 @@ export function forgetDevice({ registry, journal }: Inventory, device: Device): 
   journal.removed(device);
 }
 
-/** Forgets the randomised MACs last seen before a time, unless someone has edited them. */
+/** Forgets the randomised MACs last seen before a time, unless someone has edited them. Their history stays. */
 export function forgetRandom(inventory: Inventory, before: number): void {
   for (const device of inventory.registry.byId.values()) {
     const [mac, second] = device.macs;
     if (device.last_seen >= before || device.state === "up" || !mac || second || !isRandomMac(mac)) continue;
-    if (EDITABLE.every((key) => device[key] === undefined)) forgetDevice(inventory, device);
+    if (EDITABLE.some((key) => device[key] !== undefined)) continue;
+    inventory.registry.remove(device);
+    inventory.journal.removed(device, device);
   }
 }
 
@@ -67,8 +83,10 @@ export function importHost(inventory: Inventory, host: ImportedHost): "added" | 
   const { registry, journal, clock, watch, settings } = inventory;
   const { macs, ips, name, segment, edit } = host;
   const atAddress = ips.flatMap((ip) => registry.holdersOf(ip)).filter((each) => !segment || each.segment === segment);
-  const [known, ...others] =
-    macs.length > 0 ? macs.flatMap((mac) => registry.byMac.get(mac) ?? []) : atAddress.slice(0, 1);
+  const byMac = macs.flatMap((mac) => registry.byMac.get(mac) ?? []);
+  // A lease file has the MACs of hosts behind a router, which are known by their addresses alone.
+  const byAddress = atAddress.filter((each) => macs.length === 0 || (each.macs.length === 0 && !host.id));
+  const [known, ...others] = byMac.length > 0 ? byMac : byAddress.slice(0, 1);
   if (!known && registry.byId.size >= settings.max_hosts) return "full";
   const state = (device: Device): string =>
     JSON.stringify([device.macs, device.learned?.text, ...EDITABLE.map((key) => device[key])]);

@@ -8,6 +8,7 @@ import { NO_PROBES, type Prober, type Scope, type Sighting, type SweepResult } f
 import { hostPattern } from "../values/host-pattern.ts";
 import { plural } from "../values/text.ts";
 import { noteAddress } from "./addresses.ts";
+import { Baselines } from "./baselines.ts";
 import type { Context } from "./context.ts";
 import { byAddress, type Device, idFor, NOWHERE } from "./device.ts";
 import { type Changes, Journal } from "./journal.ts";
@@ -30,8 +31,6 @@ export interface InventoryOptions {
   onChange?: () => void;
 }
 
-const scopeKey = ({ segment, cidr }: Scope): string => `${cidr ?? ""} ${segment}`;
-
 export class Inventory implements Context {
   readonly registry = new Registry();
   readonly journal: Journal;
@@ -42,10 +41,10 @@ export class Inventory implements Context {
   settings: Settings["discovery"];
   readonly #diagnostics: Diagnostics;
   readonly #newcomers = new Newcomers(this);
-  readonly #work = new Set<Promise<void>>();
-  readonly #baselined: Set<string>;
-  /** Scopes whose first sweep has begun and not ended. */
-  readonly #unswept = new Map<string, Scope>();
+  readonly #work = new Set<Promise<unknown>>();
+  /** Each with what cancels its timer. */
+  readonly #deferred = new Map<() => void, () => void>();
+  readonly #baselines: Baselines;
   #ignored: ((host: Host) => boolean)[] = [];
   #full = false;
   #savedAt: number;
@@ -62,12 +61,12 @@ export class Inventory implements Context {
     this.clock = clock;
     this.settings = settings;
     this.#diagnostics = diagnostics;
-    this.#baselined = new Set(baselined.map(scopeKey));
+    this.#baselines = new Baselines(baselined);
     this.journal = new Journal((host) => this.#ignored.some((matches) => matches(host)), onChange);
     this.presence = new Presence(this, recorded);
     this.watch = new Watch(clock, recorded ? Infinity : 2, () => this.presence.round());
     this.#savedAt = this.watch.now();
-    for (const record of known) this.registry.add(record, this.watch.now());
+    for (const record of known) this.registry.add(record, this.#savedAt);
     this.configure(settings);
   }
 
@@ -83,11 +82,16 @@ export class Inventory implements Context {
     const device = known ?? this.#admit(sighting);
     if (!device) return;
     if (mac && device.macs[0] !== mac && !hearsay) device.macs = [mac, ...device.macs.filter((other) => other !== mac)];
-    if (ip) noteAddress(this, device, sighting, ip);
+    const wasAway = device.state === "down" || device.unseen !== undefined;
+    const returned = !hearsay && this.#notePresence(device, sighting);
+    if (ip) noteAddress(this, device, sighting, ip, wasAway);
+    // A new main address brings its method.
+    const [main] = device.addresses;
+    if (!hearsay && main?.first_seen === time && main.ip === ip) device.method = sighting.method;
     if (sighting.vendor_class) device.vendor_class = sighting.vendor_class;
     if (sighting.product) device.product = sighting.product;
     if (sighting.name) noteName(this, device, sighting.name, time);
-    if (!hearsay) this.#notePresence(device, sighting);
+    if (returned) this.journal.raise("host_up", device, time, {});
     if (sighting.services && ip) this.#noteServices(device, ip, sighting.services, time);
     if (this.journal.held.size > 0) this.#newcomers.review(device);
   }
@@ -99,13 +103,12 @@ export class Inventory implements Context {
 
   /** Hosts found on these scopes are baseline, until a sweep of them has ended. */
   sweepStarted(scopes: Scope[]): void {
-    for (const scope of scopes) if (!this.#baselined.has(scopeKey(scope))) this.#unswept.set(scopeKey(scope), scope);
+    this.#baselines.begin(scopes);
   }
 
   /** Raises `sweep_done` once the hosts that the sweep found have been announced. */
   sweepEnded({ scopes, ...figures }: SweepResult): Promise<void> {
-    const first = scopes.filter((scope) => this.#unswept.delete(scopeKey(scope)));
-    for (const scope of first) this.#baselined.add(scopeKey(scope));
+    const first = this.#baselines.end(scopes);
     return new Promise((resolve) =>
       this.#newcomers.afterHeld(() => {
         const baseline = first.length > 0 ? this.#takeBaseline() : [];
@@ -143,9 +146,18 @@ export class Inventory implements Context {
     this.#savedAt = this.watch.now();
   }
 
-  track(work: Promise<void>): void {
+  track(work: Promise<unknown>): void {
     const tracked = work.finally(() => this.#work.delete(tracked));
     this.#work.add(tracked);
+  }
+
+  defer(seconds: number, action: () => void): void {
+    const run = (): void => {
+      this.#deferred.get(run)?.();
+      this.#deferred.delete(run);
+      action();
+    };
+    this.#deferred.set(run, this.clock.after(seconds, run));
   }
 
   /** Waits for the probes that will decide a state or an address. */
@@ -157,6 +169,7 @@ export class Inventory implements Context {
   stop(): void {
     this.prober = NO_PROBES;
     this.#newcomers.releaseAll();
+    for (const run of this.#deferred.keys()) run();
     this.watch.stop();
     this.checkpoint();
   }
@@ -194,13 +207,13 @@ export class Inventory implements Context {
     this.#full = this.registry.byId.size >= max_hosts;
     if (this.#full && !wasFull) {
       const msg = `the inventory has reached discovery.max_hosts (${plural(max_hosts, "host")}); further devices are not recorded`;
-      const sub = `The first one left out is ${mac ?? ip} on ${segment}. Known devices are still watched. If it is a flood of made-up MACs, lanwarden forget removes them.`;
+      const sub = `The first one left out is ${mac ?? ip} on ${segment}. Known devices are still watched. If it is a flood of made-up MACs, lanwarden forget --since TIME removes them.`;
       this.#diagnostics.notice({ note: "Monitor::Too_Many_Hosts", msg, sub, identifier: "max_hosts" });
     }
     if (this.#full) return undefined;
     let id = idFor(mac, placeKey({ segment, ip }));
     while (this.registry.byId.has(id)) id = idFor(undefined, id);
-    const baseline = [...this.#unswept.values()].some((scope) => scope.segment === segment);
+    const baseline = this.#baselines.includes(segment, ip);
     const record = {
       id,
       macs: mac ? [mac] : [],
@@ -221,25 +234,21 @@ export class Inventory implements Context {
     return device;
   }
 
-  #notePresence(device: Device, { time, method, segment, ip }: Sighting): void {
-    device.heard = this.watch.now();
-    if (time > device.last_seen) device.last_seen = time;
+  /** Tells whether the device has returned. */
+  #notePresence(device: Device, { time, method, segment, ip }: Sighting): boolean {
+    const isUp = device.state === "up";
     if (device.method !== method) {
       // The method is that of the main address, and a held device keeps the one that found that.
       const [main] = device.addresses;
       const isMain = !ip || !main || main.ip === ip;
-      const isFirst = device.unseen || (main?.ip === ip && main?.first_seen === time);
-      if (isFirst || (isMain && !this.journal.held.has(device))) device.method = method;
+      if (!isUp || (isMain && !this.journal.held.has(device))) device.method = method;
     }
-    if (device.addresses.length === 0) device.segment = segment;
-    if (device.state === "up") return;
-    const returned = device.state === "down" || device.unseen === "import";
-    if (device.unseen === "import") Object.assign(device, { segment, last_seen: time });
-    device.state = "up";
-    device.unseen = undefined;
-    if (returned) this.journal.raise("host_up", device, time, {});
-    else this.journal.touch(device);
-    this.presence.expect(device);
+    if (device.addresses.length === 0 || device.unseen === "import") device.segment = segment;
+    if (device.unseen === "import") device.first_seen = Math.min(device.first_seen, time);
+    if (time > device.last_seen || device.unseen === "import") device.last_seen = time;
+    const returned = !isUp && this.presence.arrive(device);
+    device.heard = this.watch.now();
+    return returned;
   }
 
   #noteServices(device: Device, ip: string, { open, closed }: NonNullable<Sighting["services"]>, time: number): void {

@@ -6,7 +6,7 @@ import { type Device, toHost, toRecord } from "./device.ts";
 /** What has happened since the last time, to be stored in one transaction. */
 export interface Changes {
   devices: DeviceRecord[];
-  /** The ids of devices that are gone, each with the one that took over its history, if any. */
+  /** The ids of devices that are gone, each with the id under which its history is kept, if it is. */
   removed: [id: string, heir?: string][];
   events: TimedEvent[];
   /** Scopes whose first sweep has ended. */
@@ -43,6 +43,8 @@ export class Journal {
   }
 
   raise<Name extends HostEventName>(name: Name, device: Device, time: number, details: Details<Name>): void {
+    const followers = this.held.get(device);
+    if (followers) return void followers.push(() => this.raise(name, device, time, details));
     this.touch(device);
     const host = this.host(device);
     if (!host.ignored || name === "host_edited")
@@ -67,14 +69,19 @@ export class Journal {
 
   /** For a run that stores nothing. */
   takeEvents(): TimedEvent[] {
-    this.#dirty.clear();
+    this.#clean();
     return this.take().events;
   }
 
   take(): Changes {
     const changes = { ...this.#rest, devices: [...this.#dirty].map(toRecord) };
-    this.#dirty.clear();
+    this.#clean();
     this.#rest = { removed: [], events: [], baselined: [] };
     return changes;
+  }
+
+  #clean(): void {
+    for (const device of this.#dirty) if (device.ended) device.ended = undefined;
+    this.#dirty.clear();
   }
 }

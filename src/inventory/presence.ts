@@ -1,8 +1,8 @@
 // Walks the devices when something is due: rechecks them, calls them down, and refreshes what is known.
 import type { Place } from "../protocol/sighting.ts";
 import { expireAddresses } from "./addresses.ts";
-import { type Context, downAfter, isKnown } from "./context.ts";
-import { type Device, placeOf } from "./device.ts";
+import { ask, type Context, downAfter, isKnown } from "./context.ts";
+import { type Device, endStay, placeOf, regularOf } from "./device.ts";
 import { lookUpName } from "./naming.ts";
 
 /** How many of a device's addresses a direct probe tries. */
@@ -32,6 +32,20 @@ export class Presence {
     watch.wakeBy(watch.now() + Math.max(this.#pause, eager ? 0 : this.#recheckPeriod(device)));
   }
 
+  /** Makes a device up, and tells whether that is a return to announce. */
+  arrive(device: Device): boolean {
+    const { journal, watch } = this.context;
+    const returned = device.state === "down" || device.unseen === "import";
+    // Its addresses answer one by one, and its time away must not put those yet to answer behind.
+    const now = watch.now();
+    for (const address of regularOf(device)) address.heard = Math.min(now, address.heard + now - device.heard);
+    device.state = "up";
+    device.unseen = undefined;
+    journal.touch(device);
+    this.expect(device);
+    return returned;
+  }
+
   round(): void {
     const { context } = this;
     const now = context.watch.now();
@@ -45,13 +59,14 @@ export class Presence {
       if (device.addresses.length > 1) expireAddresses(context, device);
       const canProbe = this.#placesOf(device).length > 0;
       if (device.state === "unknown" && !canProbe && this.trustSilence) continue;
-      const deadline = device.heard + downAfter(context, device);
+      if (device.state === "unknown" && !canProbe) device.blind = now;
+      const deadline = Math.max(device.heard, device.blind ?? -Infinity) + downAfter(context, device);
       if (device.state !== "down" && deadline <= now && !device.probing) {
         if (canProbe) silent.push(device);
         else this.#giveUp(device, this.trustSilence ? "down" : "unknown");
       }
       // Jitter keeps hosts that were found together from being asked together for ever.
-      const period = this.#recheckPeriod(device) * (0.9 + Number.parseInt(device.id.slice(0, 2), 16) / 1280);
+      const period = this.#recheckPeriod(device) * (0.9 + (Number.parseInt(device.id.slice(0, 2), 16) || 0) / 1280);
       const waited = now - Math.max(device.heard, device.checked);
       if (canProbe && waited >= period && !device.probing)
         rechecks.push([waited / period + (device.priority ?? 0), device]);
@@ -75,18 +90,16 @@ export class Presence {
 
   /** Hosts on a lost segment are neither up nor down. When it is back, their silence starts anew. */
   setSegment(segment: string, watched: boolean): void {
-    const { registry, journal, watch } = this.context;
+    const { registry, watch } = this.context;
     if (watched !== this.lost.has(segment)) return;
     if (watched) this.lost.delete(segment);
     else this.lost.add(segment);
     for (const device of registry.byId.values()) {
-      if (device.segment !== segment) continue;
       if (watched) {
-        for (const address of device.addresses) address.heard += watch.now() - device.heard;
-        device.heard = watch.now();
-      } else if (device.state === "up") {
-        device.state = "unknown";
-        journal.touch(device);
+        for (const address of device.addresses) if (address.segment === segment) address.heard = watch.now();
+        if (device.segment === segment) device.blind = watch.now();
+      } else if (device.segment === segment && device.state === "up") {
+        this.#leave(device, "unknown");
       }
     }
     watch.wakeBy(watch.now() + this.#pause);
@@ -116,13 +129,13 @@ export class Presence {
     if (needsName) void lookUpName(context, device);
     if (needsCheck && main) {
       device.servicesDue = now + context.settings.service_interval;
-      context.track(context.prober.checkServices(placeOf(device, main)));
+      context.track(context.prober.checkServices(placeOf(device, main)).catch(() => {}));
     }
     return Number(needsName || needsCheck);
   }
 
   #recheck(candidates: [urgency: number, device: Device][], now: number): void {
-    const { prober, settings } = this.context;
+    const { settings } = this.context;
     // Half of the rate is left to sweeps. The others come in a later round, more urgent by then.
     const room = Math.ceil(((settings.rate || 10_000) * this.#pause) / 2);
     const chosen = candidates
@@ -131,7 +144,8 @@ export class Presence {
       .map(([, device]) => device);
     for (const device of chosen) device.checked = now;
     if (chosen.length > 0)
-      void prober.probe(
+      void ask(
+        this.context,
         chosen.flatMap((device) => this.#placesOf(device).slice(0, 1)),
         false,
       );
@@ -142,16 +156,19 @@ export class Presence {
     const { context } = this;
     const since = context.watch.now();
     for (const device of devices) device.probing = "state";
-    const asked = context.prober.probe(
+    const asking = ask(
+      context,
       devices.flatMap((device) => this.#placesOf(device)),
       true,
     );
     context.track(
-      asked.then(() => {
+      asking.then((asked) => {
         for (const device of devices) {
           device.probing = undefined;
           const wasAsked = !this.lost.has(device.segment) && this.#placesOf(device).length > 0;
-          if (device.heard < since && wasAsked && isKnown(context, device)) this.#giveUp(device, "down");
+          if (device.heard >= since || !wasAsked || !isKnown(context, device)) continue;
+          if (!asked) device.blind = context.watch.now();
+          if (!asked || (device.blind ?? -Infinity) <= since) this.#giveUp(device, asked ? "down" : "unknown");
         }
         context.watch.wakeBy(context.watch.now() + this.#pause);
       }),
@@ -161,8 +178,13 @@ export class Presence {
   #giveUp(device: Device, state: "down" | "unknown"): void {
     const { journal, clock } = this.context;
     if (device.state === state || journal.held.has(device)) return;
-    device.state = state;
+    this.#leave(device, state);
     if (state === "down" && !device.unseen) journal.raise("host_down", device, clock.now(), {});
-    else journal.touch(device);
+  }
+
+  #leave(device: Device, state: "down" | "unknown"): void {
+    device.state = state;
+    for (const address of device.addresses) endStay(device, address);
+    this.context.journal.touch(device);
   }
 }

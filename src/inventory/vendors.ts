@@ -10,6 +10,8 @@ const VIRTUAL: Record<string, string> = {
   "0a:58": "Kubernetes",
   "fa:16:3e": "OpenStack",
   "42:01": "Google Cloud",
+  "02:11:32": "Synology VMM",
+  "56:6f": "oVirt",
 };
 
 const virtual = (mac: string): string | undefined => VIRTUAL[mac.slice(0, 8)] ?? VIRTUAL[mac.slice(0, 5)];
@@ -38,7 +40,9 @@ export function vendorOf(mac: string): string | undefined {
   if (recent.has(start)) return recent.get(start);
   table ??= readFileSync(shipped("dist", "vendors.tsv"));
   const hex = start.replaceAll(":", "");
-  const vendor = virtual(mac) ?? search(table, hex) ?? search(table, hex.slice(0, 7)) ?? search(table, hex.slice(0, 6));
+  const found = virtual(mac) ?? search(table, hex) ?? search(table, hex.slice(0, 7)) ?? search(table, hex.slice(0, 6));
+  // That is the owner of a block that is handed out in smaller parts, and no maker.
+  const vendor = found === "IEEE Registration Authority" ? undefined : found;
   if (recent.size >= 4096) recent.clear();
   recent.set(start, vendor);
   return vendor;

@@ -6,6 +6,8 @@ export interface AddressRecord {
   segment: string;
   first_seen: number;
   last_seen: number;
+  /** Present while the device is up with this address: when that began, how it was seen, and with which MAC. */
+  stay?: { since: number; method: string; mac?: string };
 }
 
 /** A device as the store keeps it. Changing this takes a migration. */
@@ -15,6 +17,8 @@ export interface DeviceRecord {
   macs: string[];
   /** The main one comes first. */
   addresses: AddressRecord[];
+  /** Addresses whose stay has ended since the device was last stored. History takes them; they are not kept. */
+  ended?: AddressRecord[];
   segment: string;
   method: string;
   state: HostState;

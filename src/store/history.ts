@@ -4,6 +4,8 @@ import type { Sql } from "./sql.ts";
 
 /** Each of the two tables keeps no more rows than this, however young they are. */
 const MAX_ROWS = 2_000_000;
+/** A device that shows an address within this many seconds gets no stay for its time without one. */
+const JOINING = 60;
 const LOGGED = new Set(["host_new", "host_up", "host_down", "ip_changed", "mac_changed", "name_changed"]);
 
 /** A time in which a host was up with an address. */
@@ -40,38 +42,35 @@ export interface Period {
 const withoutNulls = <Row extends object>(row: Row): Row =>
   Object.fromEntries(Object.entries(row).filter(([, value]) => value !== null)) as Row;
 
+const ofHosts = (hosts: string[] | undefined): [condition: string, value: string | null] =>
+  hosts ? ["host IN (SELECT value FROM json_each(?))", JSON.stringify(hosts)] : ["? IS NULL", null];
+
 export class HistoryStore {
   constructor(private readonly sql: Sql) {}
 
   /** Opens and closes stays until they match the device. It writes nothing if they do. */
   follow(device: DeviceRecord): void {
-    const { id, macs, state, addresses, segment, method, first_seen, last_seen } = device;
+    const { id, macs, state, addresses, ended = [], segment, method, last_seen } = device;
     const open = this.sql.all<{ rowid: number; ip: string | null; segment: string; since: number }>(
       "SELECT rowid, ip, segment, since FROM stays WHERE host = ? AND until IS NULL",
       id,
     );
-    const places = addresses.length > 0 ? addresses : [{ ip: null, segment, first_seen, last_seen }];
-    const wanted = state === "up" ? places : [];
-    const same = (a: { ip: string | null; segment: string }, b: typeof a): boolean =>
-      a.ip === b.ip && a.segment === b.segment;
+    const used = addresses.flatMap(({ ip, segment, stay }) => (stay ? { ip, segment, ...stay } : []));
+    const since = open.find(({ ip }) => ip === null)?.since ?? last_seen;
+    const wanted = state !== "up" ? [] : used.length > 0 ? used : [{ ip: null, segment, since, method, mac: macs[0] }];
+    type Key = Omit<(typeof open)[number], "rowid">;
+    const same = (a: Key, b: Key): boolean => a.ip === b.ip && a.segment === b.segment && a.since === b.since;
     for (const stay of open) {
-      if (wanted.some((place) => same(place, stay))) continue;
-      const until = (places as typeof wanted).find((place) => same(place, stay))?.last_seen ?? last_seen;
-      this.sql.run("UPDATE stays SET until = ? WHERE rowid = ?", Math.max(until, stay.since), stay.rowid);
+      if (wanted.some((each) => same(each, stay))) continue;
+      const until = ended.find(({ ip, segment }) => ip === stay.ip && segment === stay.segment)?.last_seen ?? last_seen;
+      if (stay.ip === null && wanted.length > 0 && until - stay.since < JOINING)
+        this.sql.run("DELETE FROM stays WHERE rowid = ?", stay.rowid);
+      else this.sql.run("UPDATE stays SET until = ? WHERE rowid = ?", Math.max(until, stay.since), stay.rowid);
     }
-    for (const place of wanted) {
-      if (open.some((stay) => same(place, stay))) continue;
-      const ended = this.sql.value<number>("SELECT max(until) FROM stays WHERE host = ?", id) ?? -Infinity;
-      const since = place.first_seen >= ended ? place.first_seen : last_seen;
-      this.sql.run(
-        "INSERT INTO stays VALUES (?, ?, ?, ?, ?, ?, NULL)",
-        id,
-        macs[0] ?? null,
-        place.ip,
-        place.segment,
-        method,
-        since,
-      );
+    for (const stay of wanted) {
+      if (open.some((each) => same(each, stay))) continue;
+      const values = [id, stay.mac ?? null, stay.ip, stay.segment, stay.method, stay.since];
+      this.sql.run("INSERT INTO stays VALUES (?, ?, ?, ?, ?, ?, NULL)", ...values);
     }
   }
 
@@ -85,35 +84,50 @@ export class HistoryStore {
 
   /** Hands a host's history to another, or with none deletes it. */
   bequeath(id: string, heir: string | undefined): void {
+    if (heir === id) return;
     for (const table of ["stays", "changes"]) {
       if (heir) this.sql.run(`UPDATE ${table} SET host = ? WHERE host = ?`, heir, id);
       else this.sql.run(`DELETE FROM ${table} WHERE host = ?`, id);
     }
   }
 
-  /** The stays at an address, or of some hosts, that touch a period; the oldest first. */
-  stays(of: { ip: string } | { hosts: string[] }, { since = -Infinity, until = Infinity }: Period): Stay[] {
-    const which = "ip" in of ? "ip = ?" : "host IN (SELECT value FROM json_each(?))";
+  /** The stays at an address, of some hosts or of all, that touch a period; the oldest first. */
+  stays(of: { ip: string } | { hosts?: string[] }, { since = -Infinity, until = Infinity }: Period): Stay[] {
+    const [which, value] = "ip" in of ? ["ip = ?", of.ip] : ofHosts(of.hosts);
     const text = `SELECT * FROM stays WHERE ${which} AND since <= ? AND (until IS NULL OR until >= ?) ORDER BY since, rowid`;
-    return this.sql.all<Stay>(text, "ip" in of ? of.ip : JSON.stringify(of.hosts), until, since).map(withoutNulls);
+    return this.sql.all<Stay>(text, value, until, since).map(withoutNulls);
   }
 
-  /** The hosts that have had this name. Case does not count. */
+  /** The hosts that have had this name, alone or before a domain. Case does not count. */
   onceNamed(name: string): string[] {
-    return this.sql.column("SELECT DISTINCT host FROM changes WHERE details ->> 'name' = ? COLLATE NOCASE", name);
+    const text = "SELECT DISTINCT host FROM changes WHERE instr(lower(details ->> 'name') || '.', lower(?) || '.') = 1";
+    return this.sql.column(text, name);
   }
 
-  /** The newest `limit` changes in a period, of some hosts or of all; the oldest first. */
-  changes(hosts: string[] | undefined, { since = -Infinity, until = Infinity }: Period, limit: number): Change[] {
-    const which = hosts ? "host IN (SELECT value FROM json_each(?))" : "? IS NULL";
-    const text = `SELECT * FROM changes WHERE ${which} AND time BETWEEN ? AND ? ORDER BY time DESC, rowid DESC LIMIT ?`;
-    const rows = this.sql.all<Change & { details: string }>(
-      text,
-      hosts ? JSON.stringify(hosts) : null,
-      since,
-      until,
-      limit,
+  /** The hosts that have used this MAC. */
+  onceWith(mac: string): string[] {
+    return this.sql.column("SELECT DISTINCT host FROM stays WHERE mac = ?", mac);
+  }
+
+  lastName(host: string): string | undefined {
+    const details = this.sql.value<string>(
+      "SELECT details FROM changes WHERE host = ? ORDER BY rowid DESC LIMIT 1",
+      host,
     );
+    return details && JSON.parse(details).name;
+  }
+
+  /** The newest `limit` changes in a period, of some hosts or of all, and maybe about one address; the oldest first. */
+  changes(
+    hosts: string[] | undefined,
+    { since = -Infinity, until = Infinity }: Period,
+    limit: number,
+    ip?: string,
+  ): Change[] {
+    const [which, value] = ofHosts(hosts);
+    const about = ip ? "? IN (details ->> 'ip', details ->> 'previous')" : "? IS NULL";
+    const text = `SELECT * FROM changes WHERE ${which} AND ${about} AND time BETWEEN ? AND ? ORDER BY time DESC, rowid DESC LIMIT ?`;
+    const rows = this.sql.all<Change & { details: string }>(text, value, ip ?? null, since, until, limit);
     return rows.reverse().map(({ details, ...change }) => ({ ...change, ...JSON.parse(details) }));
   }
 

@@ -16,7 +16,7 @@ export class HostStore {
     return this.sql.column<string>("SELECT record FROM hosts").map((record) => JSON.parse(record));
   }
 
-  save(device: DeviceRecord): void {
+  save({ ended: _, ...device }: DeviceRecord): void {
     this.sql.run("INSERT OR REPLACE INTO hosts VALUES (?, ?)", device.id, JSON.stringify(device));
   }
 

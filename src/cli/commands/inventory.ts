@@ -17,7 +17,7 @@ export function addInventoryCommands(program: Command): void {
     .option("--state <state>", "only those that are up, down or unknown")
     .option("--segment <name>", "only those on this segment")
     .option("--approved", "only those approved in the inventory")
-    .option("--unapproved", "only the others")
+    .addOption(new Option("--unapproved", "only the others").conflicts("approved"))
     .option("--ignored", "list ignored hosts too")
     .option("--since <time>", "only those first seen from then on, such as 7d")
     .option("--sort <column>", "ip, mac, name, vendor, segment, state, first_seen or last_seen")
