@@ -4,7 +4,7 @@ import { VirtualClock } from "../engine/clock.ts";
 import { OfflineRun } from "../engine/offline.ts";
 import { Playback } from "../engine/playback.ts";
 import { entryOf, openSite, type SiteOptions } from "../engine/site.ts";
-import { causeOf, Failure } from "../errors.ts";
+import { causeOf, Failure, UsageError } from "../errors.ts";
 import { shortPath } from "../paths.ts";
 import { plural } from "../values/text.ts";
 import { onStopSignal, plainConsole } from "./console.ts";
@@ -22,6 +22,7 @@ export async function replay(
   captures: string[],
   options: SiteOptions & { out: string; load?: string[] },
 ): Promise<void> {
+  if (captures.filter((file) => file === "-").length > 1) throw new UsageError("stdin (-) can be read only once");
   const total = captures.map(sizeOf).reduce((sum, size) => sum + size);
   const site = await openSite(options);
   const out = resolve(options.out);
@@ -55,4 +56,5 @@ export async function replay(
     await run.finish();
   }
   plainConsole.say("info", `${counts()}, ${plural(run.mails, "mail")}; logs are in ${shortPath(out)}/`);
+  if (stopped.signal.aborted) throw new Failure("stopped before the end of the captures");
 }

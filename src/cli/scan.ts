@@ -1,3 +1,4 @@
+import type { NamedNetwork } from "../config/schema.ts";
 import { estimateSweep, suggestNetworks } from "../discovery/overview.ts";
 import { openSystem } from "../discovery/system.ts";
 import { wallClock } from "../engine/clock.ts";
@@ -5,7 +6,9 @@ import { sayReport } from "../engine/outlet.ts";
 import { Scan } from "../engine/scan.ts";
 import { Site, type SiteOptions } from "../engine/site.ts";
 import { Failure, UsageError } from "../errors.ts";
+import { ProgramError } from "../programs.ts";
 import { formatInterval } from "../values/interval.ts";
+import { covers, type Prefix, parsePrefix } from "../values/subnet.ts";
 import { plural } from "../values/text.ts";
 import { commandLine, plainConsole as console, onStopSignal } from "./console.ts";
 import { introduce, parseReach } from "./networks.ts";
@@ -17,14 +20,24 @@ interface ScanOptions extends SiteOptions {
   json?: boolean;
 }
 
+/** An argument keeps the name and interface of the smallest networks in the settings that hold it. */
+function asConfigured(cidr: string, networks: NamedNetwork[]): NamedNetwork[] {
+  const prefixOf = (subnet: string): Prefix => parsePrefix(subnet) as Prefix;
+  const holders = networks
+    .map((network) => ({ network, prefix: prefixOf(network.cidr) }))
+    .filter(({ prefix }) => prefix.bits <= prefixOf(cidr).bits && covers(prefix, cidr.replace(/\/.*/, "")));
+  const bits = Math.max(...holders.map(({ prefix }) => prefix.bits));
+  const smallest = holders.filter(({ prefix }) => prefix.bits === bits);
+  return smallest.length === 0 ? [{ cidr }] : smallest.map(({ network }) => ({ ...network, cidr }));
+}
+
 export async function scan(given: string[], options: ScanOptions): Promise<void> {
   const named = parseReach(given, options.local);
   const { settings } = new Site(options);
-  // What is named is all that is swept, but it keeps the name and interface that the settings give it.
   const networks =
     given.length === 0 && !named.local
       ? settings.networks
-      : named.networks.map((network) => settings.networks.find(({ cidr }) => cidr === network.cidr) ?? network);
+      : named.networks.flatMap(({ cidr }) => asConfigured(cidr, settings.networks));
   let failed = false;
   const sweep = new Scan(await openSystem(), { ...named, networks }, settings.discovery, wallClock, {
     report: (report) => sayReport(console, report),
@@ -43,13 +56,23 @@ export async function scan(given: string[], options: ScanOptions): Promise<void>
   introduce(discovery, console);
   if (discovery.scopes().length === 0) throw new Failure("there is nothing to sweep");
 
-  onStopSignal(() => discovery.stop());
+  let stopped = false;
+  onStopSignal(() => {
+    stopped = true;
+    discovery.stop();
+  });
   const { packets } = estimateSweep(discovery);
   const percent = (): number => Math.min(99, Math.floor((100 * discovery.pacer.sent) / packets));
   const endProgress = showProgress(() => `${percent()}% swept, ${plural(sweep.found, "host")} so far`);
-  const { hosts, addresses, duration } = await sweep.run().finally(endProgress);
+  const { hosts, addresses, duration } = await sweep
+    .run()
+    .finally(endProgress)
+    .catch((error) => {
+      throw error instanceof ProgramError ? new Failure(`cannot read the neighbour table: ${error.message}`) : error;
+    });
   if (options.json) printJson(hosts);
   else printTable(hosts, { ...HOST_COLUMNS, "SEEN BY": ({ method }) => method });
+  if (stopped) throw new Failure(`stopped after ${formatInterval(duration)}; the list is not complete`);
   console.say(
     "info",
     `${plural(hosts.length, "host")} among ${plural(addresses, "address", "addresses")} in ${formatInterval(duration)}`,

@@ -8,7 +8,7 @@ import type { Listeners } from "./listeners.ts";
 import type { Pacer } from "./pacer.ts";
 import { subnetsOf, type Target } from "./plan.ts";
 import { allNodesProbe, arpProbe, ipv6Of, solicitationProbe } from "./probes/link.ts";
-import { NeighbourProbe } from "./probes/neighbour.ts";
+import { NeighbourProbe, tableShare } from "./probes/neighbour.ts";
 import type { Probe } from "./probes/probe.ts";
 import { tcpProbe } from "./probes/tcp.ts";
 import { runRound } from "./round.ts";
@@ -109,10 +109,10 @@ export class Asker {
     const link = topology.links.get(this.target.link ?? "");
     const socket = link && listeners.socketOf(link.name);
     if (link && socket) return [arpProbe(socket, link, this.wanted)];
-    if (link)
-      return [
-        new NeighbourProbe({ system, link, clock, signal, onAnswer: (ip, mac) => this.#sight("neighbour", ip, mac) }),
-      ];
+    if (link) {
+      const onAnswer = (ip: string, mac: string): void => this.#sight("neighbour", ip, mac);
+      return [new NeighbourProbe({ system, link, share: tableShare(topology.targets), clock, signal, onAnswer })];
+    }
     const answer = (method: string) => (address: number) => {
       const ip = formatIpv4(address);
       if (!this.answered.has(address) && !signal.aborted && targetHas(this.target, ip)) this.#sight(method, ip);

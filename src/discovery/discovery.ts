@@ -3,6 +3,7 @@
 import { setMaxListeners } from "node:events";
 import type { Settings } from "../config/schema.ts";
 import { causeOf } from "../errors.ts";
+import { BROADCAST_MAC } from "../packets/link.ts";
 import type { Clock } from "../protocol/clock.ts";
 import type { Diagnostics } from "../protocol/report.ts";
 import type { Findings, FoundName, Place, Prober, Scope, Sighting, SweepResult } from "../protocol/sighting.ts";
@@ -82,22 +83,17 @@ export class Discovery implements Prober, Equipment {
     this.#names.cancel();
   }
 
-  /** Follows changes to interfaces and routes. It tells whether there is something to sweep that there was not. */
-  async refresh(): Promise<boolean> {
-    const before = new Set(this.scopes().map((scope) => JSON.stringify(scope)));
+  /** Follows changes to interfaces and routes. */
+  async refresh(): Promise<void> {
     const changed = await this.topology.refresh();
-    if (this.signal.aborted) return false;
+    if (this.signal.aborted) return;
     this.reader.flush(this.clock.now());
-    const back = changed || this.listeners.troubles.size > 0 ? this.listeners.update() : [];
-    return back.length > 0 || this.scopes().some((scope) => !before.has(JSON.stringify(scope)));
+    if (changed || this.listeners.troubles.size > 0) this.listeners.update();
   }
 
   /** What a sweep would cover now. */
   scopes(): Scope[] {
-    const { targets, watched } = this.topology;
-    const listened = watched.filter(
-      (name) => !this.listeners.troubles.has(name) && !targets.some(({ link }) => link === name),
-    );
+    const listened = this.topology.listenedOnly.filter((name) => !this.listeners.troubles.has(name));
     return [
       ...this.#reachable().map(({ segment, cidr }) => ({ segment, cidr })),
       ...listened.map((segment) => ({ segment })),
@@ -173,8 +169,9 @@ export class Discovery implements Prober, Equipment {
       const target = this.topology.targetOf(place) as Target;
       const addresses = wanted.get(target) ?? new Map();
       const address = ipv4ToNumber(place.ip) ?? place.ip;
-      // When two devices want one address, no answer ends the asking.
-      wanted.set(target, addresses.set(address, addresses.has(address) ? "both" : place.mac));
+      // When two devices want one address, all are asked and no answer ends it. Behind a router, none shows its MAC.
+      const mac = addresses.has(address) ? BROADCAST_MAC : place.mac;
+      wanted.set(target, addresses.set(address, target.link ? mac : undefined));
     }
     const { attempts, wait } = this.settings;
     const manner: Manner = patiently

@@ -11,8 +11,10 @@ import type { Topology } from "./topology.ts";
 /** A link is told of this often in an hour. After that it is flapping, and its notices suppress each other. */
 const CHANGES_AN_HOUR = 6;
 
+const subjectOf = ({ cidr, link }: Target): string => (link ? `${cidr} on ${link}` : cidr);
+
 export class Listeners {
-  /** Why something cannot be watched, by the link's name or the routed network's CIDR. */
+  /** Why something cannot be watched, by the link's name or, where the link is not at fault, the network's. */
   readonly troubles = new Map<string, string>();
   readonly #sockets = new Map<string, { index: number; socket: FrameSocket }>();
   #dropped = 0;
@@ -38,45 +40,36 @@ export class Listeners {
     return this.#sockets.get(link)?.socket;
   }
 
-  troubleOf({ link, cidr }: Target): string | undefined {
-    return this.troubles.get(link ?? cidr);
+  troubleOf(target: Target): string | undefined {
+    return this.troubles.get(target.link ?? "") ?? this.troubles.get(subjectOf(target));
   }
 
-  /** Follows the topology, and gives the subjects that are back. */
-  update(): string[] {
+  /** Follows the topology. */
+  update(): void {
     const { topology } = this;
     for (const [name, { index, socket }] of this.#sockets) {
       // A name that returns with a new index is a new interface.
-      if (
-        topology.watched.includes(name) &&
-        !topology.trouble({ link: name }) &&
-        topology.links.get(name)?.index === index
-      )
+      if (topology.watched.includes(name) && !topology.linkTrouble(name) && topology.links.get(name)?.index === index)
         continue;
       this.#dropped += socket.takeDropped();
       socket.close();
       this.#sockets.delete(name);
     }
-    const subjects = [
-      ...topology.watched.map((link) => ({
-        subject: link,
-        segments: topology.segmentsOf(link),
-        trouble: topology.trouble({ link }) ?? this.#open(link),
-      })),
-      ...topology.targets.flatMap((target) =>
-        target.link ? [] : { subject: target.cidr, segments: [target.segment], trouble: topology.trouble(target) },
-      ),
-    ];
-    for (const subject of this.troubles.keys())
-      if (!subjects.some((each) => each.subject === subject)) this.troubles.delete(subject);
-    const back = subjects.filter(({ subject, trouble }) => this.#note(subject, trouble)).map(({ subject }) => subject);
+    const subjects = new Map(topology.watched.map((link) => [link, topology.linkTrouble(link) ?? this.#open(link)]));
+    for (const target of topology.targets)
+      if (!subjects.get(target.link ?? "")) subjects.set(subjectOf(target), topology.targetTrouble(target));
+    for (const subject of this.troubles.keys()) if (!subjects.has(subject)) this.troubles.delete(subject);
+    for (const [subject, trouble] of subjects) this.#note(subject, trouble);
 
-    const alive = new Set(subjects.flatMap(({ segments, trouble }) => (trouble ? [] : segments)));
-    const lost = new Set(subjects.flatMap(({ segments }) => segments).filter((segment) => !alive.has(segment)));
+    const segments = [
+      ...topology.targets.map((target) => ({ segment: target.segment, trouble: this.troubleOf(target) })),
+      ...topology.listenedOnly.map((link) => ({ segment: link, trouble: this.troubles.get(link) })),
+    ];
+    const alive = new Set(segments.flatMap(({ segment, trouble }) => (trouble ? [] : segment)));
+    const lost = new Set(segments.map(({ segment }) => segment).filter((segment) => !alive.has(segment)));
     for (const segment of this.#lostSegments) if (!lost.has(segment)) this.onSegment(segment, true);
     for (const segment of lost) if (!this.#lostSegments.has(segment)) this.onSegment(segment, false);
     this.#lostSegments = lost;
-    return back;
   }
 
   close(): void {
@@ -98,12 +91,11 @@ export class Listeners {
     }
   }
 
-  /** Tells whether the subject is back. */
-  #note(subject: string, trouble: string | undefined): boolean {
+  #note(subject: string, trouble: string | undefined): void {
     const wasLost = this.troubles.has(subject);
     if (trouble) this.troubles.set(subject, trouble);
     else this.troubles.delete(subject);
-    if (wasLost === (trouble !== undefined)) return false;
+    if (wasLost === (trouble !== undefined)) return;
     const what = subject.includes("/") ? `the network ${subject}` : `the interface ${subject}`;
     const sub = "Its hosts are unknown, not down, until it is back.";
     const notice = trouble
@@ -116,6 +108,5 @@ export class Listeners {
     ];
     const flapping = this.#changes.filter((change) => change.subject === subject).length > CHANGES_AN_HOUR;
     this.diagnostics.notice({ ...notice, identifier: flapping ? subject : undefined });
-    return wasLost;
   }
 }

@@ -3,6 +3,8 @@ import { formatInterval } from "../values/interval.ts";
 import { plural } from "../values/text.ts";
 import type { Equipment } from "./asker.ts";
 import { localNetworks, sizeOf, subtract, type Target } from "./plan.ts";
+import { ENTRY_SECONDS, tableShare } from "./probes/neighbour.ts";
+import { CONNECTIONS } from "./probes/tcp.ts";
 
 export interface TargetOverview {
   cidr: string;
@@ -36,7 +38,7 @@ export function listTargets(equipment: Equipment): TargetOverview[] {
 
 /** The packets and seconds that a sweep takes if nothing answers. */
 export function estimateSweep(equipment: Equipment): { packets: number; seconds: number } {
-  const { system, settings } = equipment;
+  const { system, settings, topology } = equipment;
   const { attempts, wait, rate, tcp_ports } = settings;
   let [packets, waiting] = [0, 0];
   for (const { addresses, interface: link, trouble } of listTargets(equipment)) {
@@ -45,11 +47,11 @@ export function estimateSweep(equipment: Equipment): { packets: number; seconds:
     const passes = link || system.openPinger ? attempts : 0;
     const byTable = link && !system.openFrames;
     packets += addresses * (passes * (byTable ? 3 : 1) + ports);
-    // Connections and unanswered table entries are limited to 512 at a time.
     const limited = byTable
-      ? Math.floor(addresses / 512) * 3.2 * attempts
-      : Math.ceil((addresses * ports) / 512) * 0.95;
-    waiting = Math.max(waiting, passes * wait + limited);
+      ? Math.floor(addresses / tableShare(topology.targets)) * ENTRY_SECONDS * attempts
+      : Math.ceil((addresses * ports) / CONNECTIONS.atOnce) * CONNECTIONS.seconds;
+    const pinging = link || !system.pingsASecond ? 0 : (addresses * passes) / system.pingsASecond;
+    waiting = Math.max(waiting, passes * wait + limited + pinging);
   }
   return { packets, seconds: packets / (rate || 200_000) + waiting };
 }
@@ -57,14 +59,15 @@ export function estimateSweep(equipment: Equipment): { packets: number; seconds:
 /** Lines for start-up: what is swept and how, and how long that takes. */
 export function describePlan(equipment: Equipment): string[] {
   const { topology, system, settings } = equipment;
-  const lines = listTargets(equipment).map(({ cidr, interface: link, addresses, methods }) => {
+  const reachable = listTargets(equipment).filter(({ trouble }) => !trouble);
+  const lines = reachable.map(({ cidr, interface: link, addresses, methods }) => {
     const size = cidr.includes(":") ? "" : ` (${plural(addresses, "address", "addresses")})`;
     return `sweeping ${cidr} ${link ? `on ${link}` : "through the routing table"}${size} by ${methods.join(", ") || "no method"}`;
   });
   const pace = settings.rate > 0 ? ` at ${plural(settings.rate, "packet")} a second` : "";
   if (lines.length > 0)
     lines.push(`a sweep takes up to about ${formatInterval(estimateSweep(equipment).seconds)}${pace}`);
-  const listening = topology.watched.filter((name) => !topology.targets.some(({ link }) => link === name));
+  const listening = topology.listenedOnly;
   if (listening.length > 0)
     lines.push(`${system.openFrames ? "listening and " : ""}reading the neighbour table on ${listening.join(", ")}`);
   return lines;

@@ -9,6 +9,8 @@ export interface Target {
   segment: string;
   /** The link's name; absent behind a router. */
   link?: string;
+  /** The interface without ARP, such as a VPN's, that the settings put a routed network behind. */
+  tunnel?: string;
   /** The IPv4 addresses to ask. */
   ranges: Range[];
   /** The IPv6 addresses that may be asked: those of a named prefix, or all on a link that is named whole. */
@@ -69,11 +71,13 @@ function planIpv4(network: NamedNetwork, whole: Range, links: Link[], withIpv6: 
   const usable = subtract([whole], endsOf(whole));
   const onLink = (link: string, subnets: Range[], ranges: Range[]): Target => {
     const isWhole = subnets.length > 0 && subnets.every((subnet) => subtract([subnet], [whole]).length === 0);
+    // The ends of a piece of a larger subnet are ordinary addresses.
+    const isPiece = subnets.some((subnet) => subtract([whole], [subnet]).length === 0);
     return {
       cidr,
       segment: name ?? link,
       link,
-      ranges: subtract(ranges, subnets.flatMap(endsOf)),
+      ranges: subtract(isPiece ? [whole] : ranges, subnets.flatMap(endsOf)),
       ipv6: isWhole && withIpv6 ? ALL_IPV6 : undefined,
     };
   };
@@ -86,7 +90,7 @@ function planIpv4(network: NamedNetwork, whole: Range, links: Link[], withIpv6: 
   const routed = subtract(usable, attached.flatMap(touching));
   return [
     ...attached.map((each) => onLink(each.name, touching(each), subtract(usable, subtract(usable, touching(each))))),
-    ...(routed.length > 0 ? [{ cidr, segment: name ?? cidr, ranges: routed }] : []),
+    ...(routed.length > 0 ? [{ cidr, segment: name ?? cidr, tunnel: named, ranges: routed }] : []),
   ];
 }
 

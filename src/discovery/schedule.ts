@@ -20,6 +20,8 @@ export class SweepSchedule {
   #wake = new AbortController();
   #waiters: ((result: SweepResult) => void)[] = [];
   #failure: string | undefined;
+  /** What there was to sweep at the last look. */
+  #scopes = new Set<string>();
 
   constructor(
     private readonly discovery: Discovery,
@@ -36,6 +38,7 @@ export class SweepSchedule {
     while (!discovery.signal.aborted) {
       const waiters = this.#waiters.splice(0);
       this.#wake = new AbortController();
+      this.#takeScopes();
       this.listener.sweepStarted(discovery.scopes());
       const result = await this.#guard(() => discovery.sweep());
       if (discovery.signal.aborted) return;
@@ -62,13 +65,21 @@ export class SweepSchedule {
       await sleep(discovery.clock, discovery.system.tracksNeighbours ? POLL : SLOW_POLL, discovery.signal);
       if (discovery.signal.aborted) return;
       await this.#guard(async () => {
-        if (await discovery.refresh()) {
+        await discovery.refresh();
+        if (this.#takeScopes()) {
           this.listener.sweepStarted(discovery.scopes());
           this.#wake.abort();
         }
         await discovery.readNeighbours();
       });
     }
+  }
+
+  /** Tells whether there is something to sweep that there was not. */
+  #takeScopes(): boolean {
+    const before = this.#scopes;
+    this.#scopes = new Set(this.discovery.scopes().map(({ segment, cidr }) => `${cidr} ${segment}`));
+    return [...this.#scopes].some((scope) => !before.has(scope));
   }
 
   async #guard<Result>(work: () => Promise<Result>): Promise<Result | undefined> {

@@ -56,6 +56,8 @@ export interface System {
   openFrames?: (link: Link, onFrame: (bytes: Buffer, outerTag: number) => void) => FrameSocket;
   /** Absent if ping is not allowed. */
   openPinger?: (onReply: (address: number) => void) => Pinger;
+  /** The most, where each ping takes a process. */
+  readonly pingsASecond?: number;
   /** What is missing, and how to get it. */
   readonly advice: string[];
 }

@@ -1,12 +1,11 @@
 // This machine's links and the targets on them, as they change.
-import { createSocket } from "node:dgram";
 import type { NamedNetwork, Settings } from "../config/schema.ts";
-import { causeOf } from "../errors.ts";
 import type { Place } from "../protocol/sighting.ts";
 import { formatIpv4, ipv4ToNumber } from "../values/addr.ts";
 import { covers, inRange, ipv4Range, type Prefix, parsePrefix } from "../values/subnet.ts";
 import type { Wire } from "./passive/context.ts";
-import { endsOf, localNetworks, planTargets, subnetsOf, type Target } from "./plan.ts";
+import { endsOf, localNetworks, planTargets, subnetsOf, subtract, type Target } from "./plan.ts";
+import { routeTrouble } from "./route.ts";
 import type { Link, LinkAddress, System } from "./system.ts";
 
 /** What the user has named. */
@@ -20,15 +19,6 @@ export function targetHas(target: Target, ip: string): boolean {
   const address = ipv4ToNumber(ip);
   if (address !== undefined) return target.ranges.some((range) => inRange(range, address));
   return target.ipv6 !== undefined && covers(target.ipv6, ip);
-}
-
-/** Connecting a UDP socket looks up the route and sends nothing. */
-function routeTrouble(address: number): Promise<string | undefined> {
-  const socket = createSocket("udp4");
-  return new Promise<string | undefined>((resolve) => {
-    socket.on("error", (error) => resolve(causeOf(error)));
-    socket.connect(9, formatIpv4(address), (error?: Error) => resolve(error && causeOf(error)));
-  }).finally(() => socket.close());
 }
 
 export class Topology {
@@ -53,6 +43,11 @@ export class Topology {
     return this.reach.local || this.reach.networks.length > 0;
   }
 
+  /** The watched links that have no target. */
+  get listenedOnly(): string[] {
+    return this.watched.filter((name) => !this.targets.some(({ link }) => link === name));
+  }
+
   /** Reads the links again, and tells whether anything has changed. */
   async refresh(): Promise<boolean> {
     const links = this.system.links();
@@ -63,7 +58,7 @@ export class Topology {
     for (const { link, cidr, ranges } of this.targets) {
       if (link || ranges.length === 0) continue;
       const troubles = await Promise.all(
-        [ranges[0]?.first, ranges.at(-1)?.last].map((address) => routeTrouble(address as number)),
+        [ranges[0]?.first, ranges.at(-1)?.last].map((address) => routeTrouble(address as number, links)),
       );
       const trouble = troubles.includes(undefined) ? undefined : troubles[0];
       changed ||= trouble !== this.#routeTroubles.get(cidr);
@@ -72,13 +67,25 @@ export class Topology {
     return changed;
   }
 
-  /** Why a link, or the route to a target, cannot be used. */
-  trouble({ link, cidr = "" }: Pick<Partial<Target>, "link" | "cidr">): string | undefined {
-    if (link === undefined) return this.#routeTroubles.get(cidr);
-    const found = this.links.get(link);
-    return !found
-      ? "there is no such interface"
-      : (found.trouble ?? (found.mac ? undefined : "it is not an Ethernet or Wi-Fi interface"));
+  /** Why a link cannot be listened on. */
+  linkTrouble(name: string): string | undefined {
+    const link = this.links.get(name);
+    if (!link) return "there is no such interface";
+    return link.trouble ?? (link.mac ? undefined : "it is not an Ethernet or Wi-Fi interface");
+  }
+
+  /** Why a target cannot be asked, apart from its link's trouble. Its silence would look like an empty network. */
+  targetTrouble({ link, tunnel, cidr, ranges }: Target): string | undefined {
+    const { openFrames, openPinger } = this.system;
+    const found = this.links.get(link ?? tunnel ?? "");
+    if (link) {
+      const isAttached = found && subtract(ranges, subnetsOf(found)).length === 0;
+      return openFrames || isAttached ? undefined : "without raw sockets, the interface needs an address in it";
+    }
+    if (tunnel && (!found || found.trouble)) return `it is behind ${tunnel}, and ${this.linkTrouble(tunnel)}`;
+    if (!openPinger && this.settings.tcp_ports.length === 0)
+      return "ping is not allowed, and discovery.tcp_ports is empty";
+    return this.#routeTroubles.get(cidr);
   }
 
   targetOf({ segment, ip }: Place): Target | undefined {
@@ -97,12 +104,6 @@ export class Topology {
     );
   }
 
-  /** The segments that frames on a link belong to. */
-  segmentsOf(link: string): string[] {
-    const named = this.targets.filter((target) => target.link === link).map(({ segment }) => segment);
-    return named.length > 0 ? [...new Set(named)] : [link];
-  }
-
   wireOf(name: string): Wire {
     const wire = this.#wires.get(name) ?? this.#describe(name);
     this.#wires.set(name, wire);
@@ -113,7 +114,7 @@ export class Topology {
     this.links = new Map(links.map((link) => [link.name, link]));
     // A network stays with its link while that is away. Were it tried through the default route instead,
     // probes would leave for the Internet, and its hosts would all be called down.
-    const used = new Set(this.targets.map(({ link }) => link));
+    const used = new Set(this.targets.map(({ link, tunnel }) => link ?? tunnel));
     const elsewhere = (old: Link): boolean =>
       links.some((link) =>
         link.addresses.some((own) => !own.cidr.includes(":") && old.addresses.some(({ cidr }) => cidr === own.cidr)),
@@ -153,7 +154,7 @@ export class Topology {
     const reserved = new Set(
       cidrs.flatMap((cidr) => endsOf(ipv4Range(cidr) ?? { first: 0, last: 0 })).map(({ first }) => formatIpv4(first)),
     );
-    const [usual = name, ...others] = this.segmentsOf(name);
+    const [usual = name, ...others] = new Set(own.map(({ segment }) => segment));
     const vlans = new Map(
       [...this.links.values()].flatMap((each) =>
         each.vlan && each.vlan.parent === link?.index ? [[each.vlan.id, each.name]] : [],

@@ -3,7 +3,7 @@ import type { NamedNetwork } from "../config/schema.ts";
 import type { Wire } from "../discovery/passive/context.ts";
 import { FrameReader } from "../discovery/passive/reader.ts";
 import { recordedWire } from "../discovery/passive/recorded.ts";
-import { causeOf, Failure } from "../errors.ts";
+import { causeOf, errorCode, Failure } from "../errors.ts";
 import { type CaptureInterface, CaptureReader, DamagedCapture, type FrameListener } from "../packets/capture.ts";
 import { LINK_TYPES } from "../packets/link.ts";
 import { readChunks } from "../streams.ts";
@@ -13,6 +13,40 @@ import type { OfflineRun } from "./offline.ts";
 
 /** How many events the frames may be ahead of the scripts. */
 const LEAD = 5000;
+
+/** A file that starts this many seconds before the last one ended is out of order. */
+const OVERLAP = 60;
+
+/** zlib's error numbers are not the system's. */
+const describe = (error: unknown): string =>
+  errorCode(error)?.startsWith("Z_") ? `gzip: ${(error as Error).message}` : causeOf(error);
+
+/** Ends at a stop, even while a pipe is silent, and at an error, which it hands over. */
+async function* readUntil(
+  chunks: AsyncIterable<Buffer>,
+  signal: AbortSignal | undefined,
+  onError: (error: unknown) => void,
+): AsyncIterable<Buffer> {
+  const iterator = chunks[Symbol.asyncIterator]();
+  let stop = (): void => {};
+  const onAbort = (): void => stop();
+  signal?.addEventListener("abort", onAbort);
+  try {
+    while (!signal?.aborted) {
+      const next = await new Promise<IteratorResult<Buffer> | undefined>((resolve, reject) => {
+        stop = () => resolve(undefined);
+        iterator.next().then(resolve, reject);
+      });
+      if (!next || next.done) return;
+      yield next.value;
+    }
+  } catch (error) {
+    onError(error);
+  } finally {
+    signal?.removeEventListener("abort", onAbort);
+    iterator.return?.().catch(() => {});
+  }
+}
 
 export interface PlayOptions {
   /** Gets the first frame's time, and gives what to add to all. The scripts must have started when it resolves. */
@@ -24,6 +58,8 @@ export interface PlayOptions {
 export class Playback {
   readonly reader: FrameReader;
   readonly #wires = new WeakMap<CaptureInterface, Wire>();
+  /** Those that are read, or have been warned of. */
+  readonly #linkTypes = new Set<number>(Object.values(LINK_TYPES));
 
   constructor(
     private readonly run: OfflineRun,
@@ -67,29 +103,34 @@ export class Playback {
       if (shift === undefined || time + shift >= this.#nextTimer) held = [time, bytes, from];
       else this.#read(time + shift, bytes, from);
     });
-    let damage: string | undefined;
+    let failure: unknown;
     try {
-      for await (const chunk of readChunks(file, onRead)) {
+      for await (const chunk of readUntil(readChunks(file, onRead), signal, (error) => (failure = error))) {
         capture.push(chunk);
         while (capture.next()) {
           if (!held) continue;
           const [time, bytes, from] = held;
           held = undefined;
-          shift ??= await onFirstFrame(time);
+          if (shift === undefined) {
+            shift = await onFirstFrame(time);
+            if (time + shift < clock.now() - OVERLAP)
+              warn("it starts before the capture before it ends, so timers will be late; give the oldest first");
+          }
           await this.advanceTo(Math.max(clock.now(), time + shift));
           this.#read(time + shift, bytes, from);
         }
         run.relay();
         if (shift !== undefined) await run.policy.until(() => run.policy.backlog < LEAD);
-        if (signal?.aborted) return;
       }
     } catch (error) {
-      if (error instanceof Failure) throw error;
-      if (!capture.isRecognised) throw new Failure(`${name}: ${causeOf(error)}`);
-      damage = error instanceof DamagedCapture ? `is damaged (${error.message})` : `is cut off (${causeOf(error)})`;
+      if (!(error instanceof DamagedCapture)) throw error;
+      failure = error;
     }
-    if (!capture.isRecognised) throw new Failure(`${name}: it is too short to be a capture`);
-    damage ??= capture.isPartway ? "is cut off" : undefined;
+    if (signal?.aborted) return;
+    if (!capture.isRecognised)
+      throw new Failure(`${name}: ${failure ? describe(failure) : "it is too short to be a capture"}`);
+    const isCut = failure ? errorCode(failure) === "Z_BUF_ERROR" : capture.isPartway;
+    const damage = isCut ? "is cut off" : failure && `is damaged (${describe(failure)})`;
     if (damage) warn(`the file ${damage} after ${plural(capture.frames, "frame")}; those were read`);
   }
 
@@ -103,11 +144,13 @@ export class Playback {
   }
 
   #describe(from: CaptureInterface): Wire {
-    if (!Object.values<number>(LINK_TYPES).includes(from.linkType)) {
+    if (!this.#linkTypes.has(from.linkType)) {
+      this.#linkTypes.add(from.linkType);
       const message = `frames of link type ${from.linkType} are skipped; Ethernet, SLL and SLL2 can be read`;
       this.run.diagnostics.report({ level: "warning", message });
     }
-    const wire = recordedWire(from.name || "capture", this.networks);
+    // What was captured from a pipe has the interface "-".
+    const wire = recordedWire(from.name && from.name !== "-" ? from.name : "capture", this.networks);
     this.#wires.set(from, wire);
     return wire;
   }

@@ -13,6 +13,7 @@ const PCAP_KINDS = new Map([
 const BLOCK = { interface: 1, oldPacket: 2, simplePacket: 3, packet: 6 };
 const OPTION = { name: 2, resolution: 9, offset: 14 };
 const MAX_INTERFACES = 4096;
+const MAX_NAME = 128;
 
 export interface CaptureInterface {
   linkType: number;
@@ -131,7 +132,7 @@ export class CaptureReader {
       if (code === 0 || at + 8 + length > size) break;
       const first = this.#bytes[start] as number;
       if (code === OPTION.name)
-        described.name = this.#bytes.toString("utf8", start, start + length).replace(/\0.*/s, "");
+        described.name = this.#bytes.toString("utf8", start, start + Math.min(length, MAX_NAME)).replace(/\0.*/s, "");
       if (code === OPTION.resolution && length === 1)
         described.resolution = first & 0x80 ? 2 ** (first & 0x7f) : 10 ** first;
       if (code === OPTION.offset && length === 8)

@@ -22,12 +22,11 @@ export function ipv6Bytes(addr: string): number[] {
   return (addrGroups(addr) as number[]).flatMap((group) => [group >> 8, group & 0xff]);
 }
 
-/** Only UDP and ICMP are decoded, and no fragments. */
+/** Only UDP is decoded, and no fragments. */
 export function decodeIpv4(bytes: Buffer, at: number): Decoded<IpPacket> {
   if (bytes.length < at + 20) return new Malformed("truncated_ipv4");
   const protocol = bytes[at + 9] as number;
-  if ((protocol !== PROTOCOLS.udp && protocol !== PROTOCOLS.icmp) || (bytes.readUInt16BE(at + 6) & 0x3fff) !== 0)
-    return undefined;
+  if (protocol !== PROTOCOLS.udp || (bytes.readUInt16BE(at + 6) & 0x3fff) !== 0) return undefined;
   const first = bytes[at] as number;
   const [headerLength, length] = [(first & 15) * 4, bytes.readUInt16BE(at + 2)];
   if (first >> 4 !== 4 || headerLength < 20 || length < headerLength) return new Malformed("bad_ipv4_header");

@@ -16,10 +16,12 @@ function readClient(frame: Frame, dhcp: Dhcp, segment: string | undefined): void
 }
 
 export function readDhcp(frame: Frame, packet: IpPacket, dhcp: Dhcp): void {
-  const { type, clientMac, yours, relay, router, dns } = dhcp;
-  const segment = relay && frame.wire.routedSegmentOf(relay);
-  if (dhcp.fromClient) return readClient(frame, dhcp, segment);
+  const { type, clientMac, current, yours, relay, router, dns } = dhcp;
   const mac = frame.source();
+  // A client behind a router goes through a relay at first, and later renews with the server itself (RFC 2131, 4.3.2).
+  const home = relay ?? (mac === clientMac ? undefined : (current ?? yours));
+  const segment = home && frame.wire.routedSegmentOf(home);
+  if (dhcp.fromClient) return readClient(frame, dhcp, segment);
   const server = dhcp.server ?? packet.source;
   if (!relay && server === packet.source && (packet.toMany || frame.wire.isOnLink(server)))
     frame.sight({ method, mac, ip: server });

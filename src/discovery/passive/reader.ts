@@ -12,7 +12,7 @@ import { readIcmpv6 } from "./ndp.ts";
 import { readUdp } from "./udp.ts";
 
 const QUIET_SECONDS = 60;
-/** Of each kind, in those seconds. */
+/** In those seconds, so many events and so many kinds of malformed frame are told of. */
 const MAX_EVENTS = 1000;
 
 /** Not "this network", loopback, a group or reserved. */
@@ -50,7 +50,7 @@ export class FrameReader {
       );
   }
 
-  /** Tells of the malformed frames that were only counted, once their minute is over or if `finally`. */
+  /** Tells of the malformed frames that were only counted, once their minute is over or if `finished`. */
   flush(time: number, finished = false): void {
     if (!finished && Math.abs(time - this.#since) < QUIET_SECONDS) return;
     for (const weird of this.#weirds.values())
@@ -102,8 +102,7 @@ export class FrameReader {
       },
       raise: (sender, event) => this.#raise(`${event.name} ${segment} ${sender}`, event, time),
     };
-    if (packet.protocol === PROTOCOLS.udp) return readUdp(frame, packet);
-    return packet.protocol === PROTOCOLS.icmpv6 ? readIcmpv6(frame, packet) : undefined;
+    return packet.protocol === PROTOCOLS.udp ? readUdp(frame, packet) : readIcmpv6(frame, packet);
   }
 
   #raise(key: string, event: EngineEvent, time: number): void {

@@ -6,7 +6,10 @@ import type { Wire } from "./context.ts";
 
 /** The link of a capture, of which only its name and the site's networks are known. */
 export function recordedWire(name: string, networks: NamedNetwork[]): Wire {
-  const named = networks.map((network) => ({ ...network, prefix: parsePrefix(network.cidr) as Prefix }));
+  // Of networks that overlap, the smaller has the address, and then the one on an interface of this name.
+  const named = networks
+    .map((network) => ({ ...network, prefix: parsePrefix(network.cidr) as Prefix }))
+    .sort((a, b) => b.prefix.bits - a.prefix.bits || Number(b.interface === name) - Number(a.interface === name));
   const find = (ip: string | undefined) =>
     ip && named.length > 0 ? named.find(({ prefix }) => covers(prefix, ip)) : undefined;
   const ends = networks.flatMap(({ cidr }) => endsOf(ipv4Range(cidr) ?? { first: 0, last: 0 }));

@@ -4,16 +4,19 @@ import { formatIpv4 } from "../../values/addr.ts";
 import { Limiter } from "../limiter.ts";
 import type { Probe } from "./probe.ts";
 
-/** Just short of when the kernel would send the SYN again, unseen by the rate cap. */
-const TIMEOUT_MS = 950;
-/** Well within the usual limit of 1,024 descriptors. */
-const connections = new Limiter(512);
+export const CONNECTIONS = {
+  /** Well within the usual limit of 1,024 descriptors. */
+  atOnce: 512,
+  /** Just short of when the kernel would send the SYN again, unseen by the rate cap. */
+  seconds: 0.95,
+};
+const connections = new Limiter(CONNECTIONS.atOnce);
 
 export type PortState = "open" | "closed" | "silent";
 
 function knock(host: string, port: number): Promise<PortState> {
   return new Promise((resolve) => {
-    const socket = connect({ host, port, timeout: TIMEOUT_MS });
+    const socket = connect({ host, port, timeout: CONNECTIONS.seconds * 1000 });
     // No byte is ever sent: printers print what reaches some ports.
     socket.on("connect", () => {
       socket.resetAndDestroy();
