@@ -17,6 +17,9 @@ export function decodeMdnsName(bytes: Buffer, ip: string): string | undefined | 
   if (bytes.length < 12) return new Malformed("truncated_mdns");
   // In a query, the records are what the asker knows of others.
   if (((bytes[2] as number) & 0x80) === 0) return undefined;
+  // The library makes room for as many records as the header claims. None has fewer than five bytes.
+  const records = [4, 6, 8, 10].reduce((sum, at) => sum + bytes.readUInt16BE(at), 0);
+  if (12 + records * 5 > bytes.length) return new Malformed("bad_mdns");
   try {
     const { answers = [], additionals = [] } = dnsPacket.decode(bytes);
     for (const record of [...answers, ...additionals]) {
