@@ -38,7 +38,7 @@ export async function* readChunks(file: string, onRead?: (bytes: number) => void
     [failure, ended] = [failure ?? error ?? undefined, true];
     wake();
   };
-  gunzip.on("end", end);
+  gunzip.on("end", end).on("error", end);
   pipeline(Readable.from(stored()), gunzip, (error) => error && end(error));
   try {
     while (unpacked.length > 0 || !ended) {
