@@ -2,7 +2,7 @@
 import { randomUUID } from "node:crypto";
 import { hostname } from "node:os";
 import type { NoticeRecord } from "../protocol/notices.ts";
-import { alignColumns, plural, printable, shorten } from "../values/text.ts";
+import { plural, printable, shorten } from "../values/text.ts";
 import { formatTime, localParts } from "../values/time.ts";
 import { type Block, renderHtml, renderText } from "./document.ts";
 import type { Lane, OutgoingMessage } from "./message.ts";
@@ -65,7 +65,7 @@ function tell(notice: NoticeRecord): Block[] {
   const { wording, sub, suppressed } = notice;
   const usual: Block[] = [
     { kind: "heading", text: headline(notice) },
-    ...paragraph(sub && printable(sub)),
+    ...paragraph(sub && printable(sub).trim().replace(/\s+/g, " ")),
     facts(notice),
   ];
   return [
@@ -83,9 +83,12 @@ function digest(notices: NoticeRecord[], title: string): Block[] {
   const oneDay = new Set(notices.map(({ time }) => localParts(time).date)).size === 1;
   const rows = notices.slice(0, LISTED).map((notice) => {
     const { date, clock } = localParts(notice.time);
-    return [`  ${oneDay ? "" : `${date} `}${clock}`, String(notice.host?.mac ?? ""), shorten(headline(notice), 160)];
+    return {
+      time: oneDay ? clock : `${date} ${clock}`,
+      mac: String(notice.host?.mac ?? ""),
+      text: shorten(headline(notice), 160),
+    };
   });
-  const hasMacs = rows.some((row) => row[1]);
   const unlisted = notices.length - rows.length;
   // One of each kind, so that a burst of newcomers hides nothing else.
   const firsts = new Map(notices.toReversed().map((notice) => [notice.note, notice]));
@@ -94,7 +97,7 @@ function digest(notices: NoticeRecord[], title: string): Block[] {
   return [
     { kind: "heading", text: title },
     ...paragraph(`From ${formatTime(notices[0]?.time ?? 0)} on:`),
-    ...paragraph(alignColumns(hasMacs ? rows : rows.map((row) => row.toSpliced(1, 1))).join("\n")),
+    { kind: "list", rows },
     ...paragraph(unlisted > 0 ? `And ${plural(unlisted, "more", "more")}, which notice.log has.` : ""),
     ...told.flatMap((notice): Block[] => [
       { kind: "rule" },
@@ -110,7 +113,7 @@ function digestTitle(notices: NoticeRecord[], lane: Lane): string {
     return `Alarm summary from ${times[0]}-${times.at(-1)} (${plural(notices.length, "alarm")})`;
   const counts = new Map<string, number>();
   for (const { note } of notices) counts.set(note, (counts.get(note) ?? 0) + 1);
-  const kinds = [...counts].sort((a, b) => b[1] - a[1]).map(([note, count]) => `${count} × ${kindOf(note)}`);
+  const kinds = [...counts].sort((a, b) => b[1] - a[1]).map(([note, count]) => `${kindOf(note)} (${count})`);
   const about = [...new Set(notices.flatMap(({ src, host }) => src ?? host?.mac ?? []))];
   if (counts.size === 1) {
     const some = about.length > 3 ? `${about.slice(0, 2).join(", ")} and ${about.length - 2} more` : about.join(", ");

@@ -5,6 +5,8 @@ export type Block =
   | { kind: "heading" | "paragraph" | "footer"; text: string }
   /** Labels and their values. */
   | { kind: "facts"; rows: [label: string, value: string][] }
+  /** A line for each notice. */
+  | { kind: "list"; rows: { time: string; mac: string; text: string }[] }
   | { kind: "rule" };
 
 const escapeHtml = (text: string): string => text.replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);
@@ -14,6 +16,12 @@ export function renderText(blocks: Block[]): string {
     if (block.kind === "rule") return "-".repeat(60);
     if (block.kind === "facts")
       return alignColumns(block.rows.map(([label, value]) => [`  ${label}:`, value])).join("\n");
+    if (block.kind === "list") {
+      const hasMacs = block.rows.some(({ mac }) => mac);
+      return alignColumns(block.rows.map(({ time, mac, text }) => [`  ${time}`, ...(hasMacs ? [mac] : []), text])).join(
+        "\n",
+      );
+    }
     if (block.kind === "footer") return `-- \n${printableLines(block.text)}`;
     return block.kind === "heading" ? printable(block.text) : printableLines(block.text);
   });
@@ -28,7 +36,8 @@ function paragraphHtml(text: string): string {
     if (line.trim() === "" || runs.at(-1)?.fixed !== fixed) runs.push({ fixed, lines: [] });
     if (line.trim() !== "") runs.at(-1)?.lines.push(escapeHtml(line));
   }
-  const code = "margin:0 0 14px;padding:10px 12px;background:#8881;border-radius:6px;font-size:13px;overflow-x:auto";
+  const code =
+    "margin:0 0 14px;padding:10px 12px;background:#8881;border-radius:6px;font-size:13px;white-space:pre-wrap";
   return runs
     .filter(({ lines }) => lines.length > 0)
     .map(({ fixed, lines }) => {
@@ -40,6 +49,14 @@ function paragraphHtml(text: string): string {
     .join("\n");
 }
 
+const LABEL =
+  "padding:2px 18px 2px 0;color:#777;font-weight:normal;text-align:left;vertical-align:top;white-space:nowrap";
+
+const rowHtml = (label: string, html: string): string =>
+  `<tr><th style="${LABEL}">${label}</th><td style="overflow-wrap:anywhere">${html}</td></tr>`;
+const tableHtml = (rows: string[]): string =>
+  `<table style="margin:0 0 14px;border-collapse:collapse;font:inherit">\n${rows.join("\n")}\n</table>`;
+
 function blockHtml(block: Block): string {
   switch (block.kind) {
     case "rule":
@@ -50,15 +67,16 @@ function blockHtml(block: Block): string {
       return paragraphHtml(block.text);
     case "footer":
       return `<p style="margin:22px 0 0;color:#777;font-size:12px">${escapeHtml(printableLines(block.text))}</p>`;
-    case "facts": {
-      const label =
-        "padding:2px 18px 2px 0;color:#777;font-weight:normal;text-align:left;vertical-align:top;white-space:nowrap";
-      const rows = block.rows.map(
-        ([name, value]) =>
-          `<tr><th style="${label}">${name}</th><td style="overflow-wrap:anywhere">${escapeHtml(printable(value))}</td></tr>`,
-      );
-      return `<table style="margin:0 0 14px;border-collapse:collapse;font:inherit">\n${rows.join("\n")}\n</table>`;
+    case "list": {
+      const rows = block.rows.map(({ time, mac, text }) => {
+        const aside =
+          mac && !text.includes(mac) ? ` <small style="color:#777">${escapeHtml(printable(mac))}</small>` : "";
+        return rowHtml(time, escapeHtml(printable(text)) + aside);
+      });
+      return tableHtml(rows);
     }
+    case "facts":
+      return tableHtml(block.rows.map(([label, value]) => rowHtml(label, escapeHtml(printable(value)))));
   }
 }
 

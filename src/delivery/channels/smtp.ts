@@ -82,7 +82,12 @@ export function smtpChannel(mail: Settings["mail"], smtp: SmtpSettings, home: st
         socketTimeout: 60_000,
       });
       const replyOf = ({ response, message: cause, recipient }: SmtpError): string => {
-        const reply = conceal(response ?? cause, pass, pass && `\0${user}\0${pass}`).trim();
+        // OpenSSL puts its reason among codes and source paths.
+        const reply = conceal(
+          response ?? /:SSL routines:[^:]*:([^:]+)/.exec(cause)?.[1] ?? cause,
+          pass,
+          pass && `\0${user}\0${pass}`,
+        ).trim();
         return `${recipient ? `${recipient}: ` : ""}${printable(shorten(reply.replace(/\s*\n\s*/g, " "), 300))}`;
       };
       const { rejectedErrors: refusals = [] } = await transport
