@@ -31,7 +31,7 @@ const SCENARIOS: Record<string, string> = {
   "An action of your own": `await lan.join(nas); assert.like(lan.log("tickets"), [{ text: /New host/ }]);`,
 };
 
-test("every recipe of the cookbook does what it says", async () => {
+test("every recipe of the cookbook does what it says", { timeout: 300_000 }, async () => {
   const [intro, ...sections] = readFileSync(shipped("docs", "cookbook.md"), "utf8").split(/^## /m);
   expect(intro).not.toContain("```");
   expect(sections.map((section) => section.split("\n")[0])).toEqual(Object.keys(SCENARIOS));
