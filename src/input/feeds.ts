@@ -118,6 +118,8 @@ export class StreamFeed implements Feed {
       const appended = await this.#tail.next();
       if (!appended) return undefined;
       if (appended.fresh) [this.#start, this.#headless, this.#lines] = [undefined, "", 0];
+      if (appended.tooLong) return this.#skip(++this.#lines, "row skipped: it is longer than 1 MB, which is the limit");
+      if (appended.text === "") continue;
       const before = this.#start?.preamble ?? this.#headless;
       const text = before + appended.text;
       const lineOffset = this.#lines - countLines(before);
@@ -138,11 +140,15 @@ export class StreamFeed implements Feed {
       } catch (error) {
         if (!(error instanceof InputError) || !this.#start) throw error;
         // The header was good, so what follows these lines may well be.
-        const location = `${source.name}:${(error.line ?? countLines(before) + 1) + lineOffset}`;
-        const message = `the rows added with this line are skipped: ${error.message}`;
-        return { lines: new RowLines(), problems: [{ level: "warning", message, location }], complete: false };
+        const line = (error.line ?? countLines(before) + 1) + lineOffset;
+        return this.#skip(line, `the rows added with this line are skipped: ${error.message}`);
       }
     }
+  }
+
+  #skip(line: number, message: string): Portion {
+    const problem: InputProblem = { level: "warning", message, location: `${this.source.name}:${line}` };
+    return { lines: new RowLines(), problems: [problem], complete: false };
   }
 
   async close(): Promise<void> {

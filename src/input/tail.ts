@@ -19,6 +19,8 @@ export interface Appended {
   fresh: boolean;
   /** It was there before following began. */
   old: boolean;
+  /** A line begins here that is past the limit, and is left out. */
+  tooLong: boolean;
 }
 
 export class Tail {
@@ -95,8 +97,13 @@ export class Tail {
     this.#last = Buffer.from(taken.subarray(-OVERLAP));
     const wasSkipping = this.#skipping;
     this.#skipping = tooLong;
-    if (tooLong && !wasSkipping) throw new InputError("a line longer than 1 MB, which is the limit, is skipped");
-    const kept = !wasSkipping ? taken : taken.subarray(tooLong ? taken.length : taken.indexOf(ending) + ending.length);
-    return { text: decodeSource(kept, { encoding: this.#encoding }), fresh, old: oldEnd >= 0 };
+    const start = tooLong ? taken.length : wasSkipping ? taken.indexOf(ending) + ending.length : 0;
+    const kept = taken.subarray(start);
+    return {
+      text: decodeSource(kept, { encoding: this.#encoding }),
+      fresh,
+      old: oldEnd >= 0,
+      tooLong: tooLong && !wasSkipping,
+    };
   }
 }
