@@ -124,8 +124,6 @@ function readListed(): void {
 }
 
 readListed();
-// `Input.options` sets the list after this script has loaded.
-on("init", readListed);
 on("option_changed", readListed);
 for (const event of ["host_new", "host_up", "host_edited", "ip_added", "ip_changed", "name_changed"] as const)
   on(event, check);

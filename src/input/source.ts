@@ -9,14 +9,14 @@ import { runProgram } from "../programs.ts";
 import { encodeKey, encodeValue, type InputRequest } from "../protocol/inputs.ts";
 import type { Column } from "../protocol/types.ts";
 import { quote } from "../values/text.ts";
-import { ATOM_READERS } from "./atoms.ts";
 import { BadValue } from "./cells.ts";
 import { type Doubt, decodeSource } from "./encoding.ts";
 import { readSource } from "./file.ts";
 import { RowLines } from "./lines.ts";
 import { type PassResult, runPass } from "./pass.ts";
 import { InputError, LIMITS, type Reader, type Reading } from "./reader.ts";
-import { namedReader, recognise } from "./readers/index.ts";
+import { chooseReader } from "./readers/choose.ts";
+import { namedReader } from "./readers/index.ts";
 
 /** What all inputs share. */
 export interface InputEnvironment {
@@ -39,13 +39,6 @@ export interface Parsed extends PassResult {
   /** The line of the last good row's key. */
   lastKey: string;
   preamble: string | undefined;
-}
-
-/** Addresses, subnets or MACs, one on a line, need no header: the first of them cannot be a column's name. */
-function isBareList(text: string, [column, second]: Column[]): boolean {
-  if (!column || second || !/^(addr|subnet|mac)$/.test(column.kind)) return false;
-  const first = /^[ \t]*([^#\s][^#\n]*)/m.exec(text.slice(0, 1 << 16))?.[1] ?? "";
-  return ATOM_READERS[column.kind](first.trim(), {}) !== undefined;
 }
 
 export class Source {
@@ -97,9 +90,7 @@ export class Source {
     const forCommand = this.#columns.length === 1 ? "raw" : text === "" ? "jsonl" : undefined;
     const headed = this.request.options.header && "csv";
     const named = this.isCommand ? (headed ?? forCommand) : (this.request.reader ?? headed);
-    const format = named ?? recognise(readers, this.isCommand ? "" : this.path, text);
-    const isList = !named && /^(csv|networks|ethers)$/.test(format) && isBareList(text, this.#columns);
-    return namedReader(readers, isList ? "raw" : format);
+    return namedReader(readers, named ?? chooseReader(readers, this.isCommand ? "" : this.path, text, this.#columns));
   }
 
   async read(reader: Reader, text: string): Promise<Reading> {

@@ -73,6 +73,22 @@ test("a log's header says how it is spelt, and may change midway", async () => {
   ]);
 });
 
+test.for(["#fields\t", "# "])(
+  "a header that starts with %j counts, though the rows look like another tool's",
+  async (start) => {
+    for (const [key, value] of [
+      [A, "Bo"],
+      ["10.0.0.0/8", "Bo"],
+      ["10.0.0.1", A],
+    ]) {
+      expect(await read("a", `${start}k\tv\n${key}\t${value}\n`, "k v")).toEqual({
+        rows: [[key, value]],
+        problems: [],
+      });
+    }
+  },
+);
+
 test("files without a header", async () => {
   const list = await read("block.txt", "# feed\n10.0.0.0/8 # private\n\n192.0.2.1\n", "range:subnet");
   expect(list).toEqual({ rows: [["10.0.0.0/8"], ["192.0.2.1/32"]], problems: [] });

@@ -56,10 +56,10 @@ export const ethersReader = inventoryReader(
   (name, start) => name === "ethers" || startsLike(start, `${MAC}([ \\t]+[^\\s,;#]+)?\\s*(#.*)?$`),
   function* ({ text }): Iterable<InventoryEntry> {
     for (const [content, line] of contentLines(text)) {
-      const [mac, what] = content.replace(/#.*/, "").trim().split(/\s+/);
-      const ip = parseAddr(what ?? "");
+      const [mac, ...words] = content.replace(/#.*/, "").trim().split(/\s+/);
+      const ip = parseAddr(words[0] ?? "");
       // A lone + stands for the NIS map.
-      if (mac !== "+") yield { line, record: { mac, ip, label: ip ? undefined : what } };
+      if (mac !== "+") yield { line, record: { mac, ip, label: words.slice(ip ? 1 : 0).join(" ") || undefined } };
     }
   },
 );

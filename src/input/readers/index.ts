@@ -16,7 +16,7 @@ import { zeekLogReader } from "./zeek.ts";
 /** Zeek's ASCII files: logs have a full header, and files written by hand a `#fields` line at most. */
 const asciiReader: Reader = {
   streams: true,
-  recognises: zeekLogReader.recognises,
+  recognises: (name, start) => zeekLogReader.recognises?.(name, start) || /^\s*"?#fields\b/im.test(start),
   read: (request) => (zeekLogReader.recognises?.("", request.text) ? zeekLogReader : delimitedReader).read(request),
 };
 
