@@ -1,18 +1,17 @@
 // The settings as `check` takes them: what is wrong is told, and what is right still counts for the scripts.
-import { readFileSync } from "node:fs";
 import { parseDocument } from "yaml";
 import { openSite, type Site, type SiteOptions } from "../engine/site.ts";
 import { Failure, UsageError } from "../errors.ts";
-import { Home, shipped } from "../paths.ts";
+import { Home, shipped, shortPath } from "../paths.ts";
 import type { Report } from "../protocol/report.ts";
-import { decodeText } from "../text/decode.ts";
 import { advise } from "../values/nearest.ts";
 import { quote } from "../values/text.ts";
+import { locate, readOrEmpty } from "./check.ts";
 
 /** The file's top-level sections, each as a `--set`. */
 function sectionsOf(file: string): string[] {
   try {
-    const tree = parseDocument(decodeText(readFileSync(file)), { merge: true, logLevel: "silent" }).toJS();
+    const tree = parseDocument(readOrEmpty(file), { merge: true, logLevel: "silent" }).toJS();
     return Object.entries(tree).map(([name, value]) => `${name}=${JSON.stringify(value)}`);
   } catch {
     return [];
@@ -29,7 +28,7 @@ async function salvage(options: SiteOptions, file: string): Promise<Site | undef
 }
 
 /** A misspelt name in these does nothing, and a package that was meant to be off stays on. */
-function unknownPackages({ found, settings: { packages } }: Site): Report[] {
+function unknownPackages({ found, settingsFile, settings: { packages } }: Site): Report[] {
   const known = found.map(({ name }) => name);
   return Object.entries({ disabled: packages.disabled, settings: Object.keys(packages.settings) }).flatMap(
     ([key, names]) =>
@@ -38,6 +37,7 @@ function unknownPackages({ found, settings: { packages } }: Site): Report[] {
         .map(
           (name): Report => ({
             level: "warning",
+            location: locate(name, [[shortPath(settingsFile), readOrEmpty(settingsFile)]]),
             message: `packages.${key} names ${quote(name)}, which is no package here; ${advise(name, known)}`,
           }),
         ),

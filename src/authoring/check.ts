@@ -1,5 +1,6 @@
 // Loads a site as the monitor would, with nothing written, sent or run, and gathers what is wrong.
 import { readFileSync } from "node:fs";
+import { isBuiltin } from "node:module";
 import { VirtualClock } from "../engine/clock.ts";
 import { Policy } from "../engine/policy.ts";
 import { engineServices } from "../engine/services.ts";
@@ -10,7 +11,8 @@ import type { Diagnostics, Report } from "../protocol/report.ts";
 import { ScriptLoadFailure } from "../scripting/sandbox.ts";
 import type { LoadProblem } from "../scripting/wire.ts";
 import { decodeText } from "../text/decode.ts";
-import { StandIns } from "./stand-ins.ts";
+import { importsOf, StandIns } from "./stand-ins.ts";
+import { keepEngineCompiled } from "./warm-engine.ts";
 
 /** Each problem that ends loading costs another realm. */
 const MAX_FAILURES = 25;
@@ -28,7 +30,7 @@ export interface Loaded {
 type Texts = [name: string, text: string][];
 
 /** A misspelt note or option is known by its name alone, so that is looked for in the files. */
-function locate(word: string | undefined, files: Texts): string | undefined {
+export function locate(word: string | undefined, files: Texts): string | undefined {
   if (!word) return undefined;
   const whole = new RegExp(`(?<![\\w.])${word.replace(/\W/g, "\\$&")}(?!\\w)`);
   for (const [name, text] of files) {
@@ -42,6 +44,19 @@ function place({ message, location }: Report, settings: Texts, scripts: Texts): 
   const option = /\boptions\.[\w-]+\.([\w-]+)(?:"| in the settings)/.exec(message)?.[1];
   if (option) return locate(option, settings) ?? location;
   return location ?? locate(/"([^"]+)"/.exec(message)?.[1], [...settings, ...scripts]);
+}
+
+/** TypeScript drops an import that is not used yet, so loading alone would not say that it can never be. */
+function nodeImports(sources: Map<string, string>): Report[] {
+  return [...sources].flatMap(([file, text]) =>
+    importsOf(text)
+      .filter(({ specifier }) => isBuiltin(specifier))
+      .map(({ specifier, line }) => ({
+        level: "error" as const,
+        message: `cannot import "${specifier}": scripts run in a sandbox, without Node's modules`,
+        location: `${file}:${line}`,
+      })),
+  );
 }
 
 async function loadOnce(site: Site, entries: string[], standIns: Map<string, string>) {
@@ -76,6 +91,7 @@ async function loadOnce(site: Site, entries: string[], standIns: Map<string, str
 
 /** `settingsFile` is where the settings were written, if the site was not opened from there. */
 export async function loadSite(site: Site, entries: string[], settingsFile = site.settingsFile): Promise<Loaded> {
+  await keepEngineCompiled();
   const standIns = new StandIns();
   const failures: Report[] = [];
   const sources = new Map<string, string>();
@@ -96,8 +112,9 @@ export async function loadSite(site: Site, entries: string[], settingsFile = sit
     }
     // A stand-in declares no option.
     const isSure = ({ message }: Report): boolean => round === 1 || !message.startsWith("no loaded script declares");
+    const unused = nodeImports(sources).filter(({ location }) => !failures.some((each) => each.location === location));
     const settings: Texts = [[shortPath(settingsFile), readOrEmpty(settingsFile)]];
-    const problems = [...failures, ...loaded.problems.filter(isSure)].map((problem) => ({
+    const problems = [...failures, ...unused, ...loaded.problems.filter(isSure)].map((problem) => ({
       ...problem,
       location: place(problem, settings, [...sources]),
     }));
@@ -105,7 +122,7 @@ export async function loadSite(site: Site, entries: string[], settingsFile = sit
   }
 }
 
-function readOrEmpty(file: string): string {
+export function readOrEmpty(file: string): string {
   try {
     return decodeText(readFileSync(file));
   } catch {

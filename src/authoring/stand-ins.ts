@@ -17,7 +17,20 @@ function namesIn(clause: string): string[] {
 }
 
 const declare = (names: string[]): string => names.map((name) => `var ${name} = ${ANYTHING};`).join("");
+const blank = (part: string): string => part.replace(/[^\n]/g, "");
 const lineAt = (text: string, offset: number): number => text.slice(0, offset).split("\n").length;
+
+/** What a script imports, other than types, each with the line that names it. */
+export function importsOf(text: string): { specifier: string; line: number; exportsAll: boolean }[] {
+  const code = text.replace(/^\s*\/\*[\s\S]*?\*\//gm, blank);
+  return [...code.matchAll(IMPORT)]
+    .filter(({ 2: clause = "" }) => !/^type\s/.test(clause))
+    .map(({ index, 0: whole, 1: verb, 2: clause, 3: quoted = "" }) => ({
+      specifier: quoted.slice(1, -1),
+      line: lineAt(code, index + whole.length),
+      exportsAll: verb === "export" && clause === "*",
+    }));
+}
 
 export class StandIns {
   /** The scripts that differ from their files, by name. */
@@ -50,7 +63,6 @@ export class StandIns {
     const one = missing && new RegExp(`(?<=[{,]\\s*)${missing}(\\s+as\\s+[\\w$]+)?\\s*(,|(?=}))`).exec(whole);
     const names = namesIn(one ? one[0] : clause);
     for (const name of names) this.#names.add(name);
-    const blank = (part: string): string => part.replace(/[^\n]/g, "");
     const rest = one
       ? whole.slice(0, one.index) + blank(one[0]) + whole.slice(one.index + one[0].length)
       : blank(whole);
@@ -61,11 +73,8 @@ export class StandIns {
   /** What a script imports and exports, and nothing else. Its text stays in a comment, for the names in it. */
   #shell(text: string): string {
     const lines = text.split("\n").map(() => "");
-    for (const { index, 1: verb, 2: clause = "", 3: specifier } of text.matchAll(IMPORT)) {
-      if (/^type\s/.test(clause)) continue;
-      const all = verb === "export" && clause === "*" ? "export * from" : "import";
-      lines[lineAt(text, index) - 1] += `${all} ${specifier};`;
-    }
+    for (const { specifier, line, exportsAll } of importsOf(text))
+      lines[line - 1] += `${exportsAll ? "export * from" : "import"} "${specifier}";`;
     const listed = [...text.matchAll(LISTED)].flatMap(([, list = ""]) => namesIn(list));
     const names = [...new Set([...[...text.matchAll(DECLARED)].map(([, name = ""]) => name), ...listed])].filter(
       (name) => name !== "default",

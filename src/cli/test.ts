@@ -2,6 +2,7 @@ import { readdirSync, statSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { codeFrame } from "../authoring/code-frame.ts";
 import { runTest, type Verdict } from "../authoring/test-run.ts";
+import { keepEngineCompiled } from "../authoring/warm-engine.ts";
 import { Site, type SiteOptions } from "../engine/site.ts";
 import { causeOf, Failure } from "../errors.ts";
 import { shortPath } from "../paths.ts";
@@ -42,6 +43,7 @@ function tell(name: string, { failure, printed }: Verdict): void {
 export async function test(paths: string[], options: SiteOptions & { update?: boolean; grep?: string }): Promise<void> {
   const { home } = new Site(options);
   const files = (paths.length > 0 ? paths : [home.site]).flatMap((path) => findTests(resolve(path)));
+  await keepEngineCompiled();
   const verdicts: Verdict[] = [];
   for (const file of files) {
     const loaded = await runTest(file, options).catch(failed);

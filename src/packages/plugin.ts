@@ -23,7 +23,7 @@ export interface Provided {
   sources?: Record<string, DiscoverySource>;
   /** For an input's `reader`. */
   readers?: Record<string, Reader>;
-  /** For a filter's `writer`, and `logs.writer`. */
+  /** For a filter's `writer`, and `logs.writer`. Files with the extension `.log` are archived like any log. */
   writers?: Record<string, WriterFactory>;
   /** Each is a notice action. */
   channels?: Record<string, Channel>;

@@ -78,6 +78,7 @@ describe.concurrent("check", () => {
           'Log.stream("A::LOG", { n: t.count }).write({ n: 1 });',
           'on("host_new", ({ host }) => host.vendr);',
           'on("badge_swiped", () => {});',
+          'import unused from "node:fs";',
         ),
       },
       context,
@@ -88,7 +89,8 @@ describe.concurrent("check", () => {
         /^site\/config.yaml:4: packages.disabled names "@acme\/none"/,
         /^site\/local.ts:6: .*Did you mean 'vendor'\?/,
         /^site\/local.ts:7: .*"badge_swiped".*declare it in interface Events/,
-        /^lanwarden: 4 problems$/,
+        /^site\/local.ts:8: cannot import "node:fs": .*sandbox/,
+        /^lanwarden: 5 problems$/,
       ].map((pattern) => expect.stringMatching(pattern)),
     );
     expect(home.list()).toEqual(["site"]);

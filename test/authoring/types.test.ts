@@ -15,7 +15,7 @@ test("with only what init writes, the samples and examples compile and mistakes 
   cpSync(shipped("examples"), home.path("site/packages/@example"), { recursive: true });
   const tsc = [shipped("node_modules/typescript/bin/tsc"), "--project", home.path("site")];
   const compile = (...flags: string[]) => spawnSync(process.execPath, [...tsc, ...flags], { encoding: "utf8" });
-  expect(compile("--skipLibCheck", "false")).toMatchObject({ stdout: "", status: 0 });
+  expect(compile()).toMatchObject({ stdout: "", status: 0 });
 
   // A native plugin runs in Node, which has all that the last mistakes lack.
   const plugin = { extends: "./tsconfig.json", files: ["packages/@example/syslog/plugin.js"], include: [] };

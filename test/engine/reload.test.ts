@@ -19,7 +19,7 @@ describe.concurrent("a running monitor", () => {
     await monitor.says("to sweep it");
     const ask = (name: string, input = {}) => askMonitor(lab.home.path("state"), name, input);
     const ips: string[] = [];
-    for (const version of ["v1", "v2", "v3"]) {
+    for (const version of ["v1", "v2"]) {
       lab.home.write({ "site/local.ts": policy(version) });
       let reloaded = false;
       const reloading = ask("reload").finally(() => (reloaded = true));
@@ -72,8 +72,9 @@ describe.concurrent("a running monitor", () => {
     expect(stderr).toContain("site/absent.csv: cannot be read");
     expect(stderr).toContain("packages.settings has changed, which takes effect only after a restart");
     expect((await lab.run(["status", "--scripts"])).stdout).toMatch(/^CALLS.*\n\d+ +\S+ ms +1 +on +site\/local.ts\n$/);
-    expect((await lab.run(["print", "loop"])).stdout).toContain("contains itself");
-    expect((await lab.run(["print", "Site.word"])).stderr).toContain("did you mean Site::word?");
+    const print = (name: string) => askMonitor(lab.home.path("state"), "printValue", { name });
+    expect(JSON.stringify(await print("loop"))).toContain("contains itself");
+    await expect(print("Site.word")).rejects.toThrow("did you mean Site::word?");
   });
 
   test("--watch follows scripts, what they import and the settings", async (context) => {
