@@ -3,7 +3,7 @@ import { effect } from "./runtime/output.ts";
 import { caller, report } from "./runtime/reports.ts";
 
 function plain(_key: string, value: unknown): unknown {
-  if (typeof value === "bigint") return String(value);
+  if (typeof value === "bigint" || value instanceof Error) return String(value);
   const iterable = typeof value === "object" && value !== null && !Array.isArray(value) && Symbol.iterator in value;
   return iterable ? [...(value as Iterable<unknown>)] : value;
 }

@@ -44,7 +44,8 @@ export const flag = z.preprocess(
 );
 
 export function choice<const T extends readonly [string, ...string[]]>(...values: T) {
-  return z.enum(values, `one of ${values.join(", ")}`);
+  const lower = (value: unknown): unknown => (typeof value === "string" ? value.toLowerCase() : value);
+  return z.preprocess(lower, z.enum(values, `one of ${values.join(", ")}`));
 }
 
 /** A list. One item may stand without brackets. */

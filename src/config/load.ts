@@ -1,27 +1,17 @@
 import { readFileSync, statSync } from "node:fs";
-import { type Document, isMap, isNode, isScalar, isSeq, LineCounter, parseDocument, visit } from "yaml";
+import { type Document, isMap, isNode, isScalar, isSeq, LineCounter } from "yaml";
 import { causeOf, Failure, UsageError } from "../errors.ts";
 import { shortPath } from "../paths.ts";
 import { decodeText } from "../text/decode.ts";
-import { printable, quote } from "../values/text.ts";
+import { quote } from "../values/text.ts";
 import { describeIssues, type SettingPath } from "./problems.ts";
 import { type Settings, settingsSchema } from "./schema.ts";
+import { parseYaml } from "./yaml.ts";
 
 const MAX_BYTES = 4 * 1024 * 1024;
 
 type Tree = Record<string, unknown>;
 const isTree = (value: unknown): value is Tree => typeof value === "object" && value !== null && !Array.isArray(value);
-
-function parseYaml(text: string, lineCounter?: LineCounter): Document {
-  const document = parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: "error" });
-  visit(document, {
-    Scalar(_, node) {
-      // A MAC in bare hex can look like a number, which would lose its leading zeros.
-      if (typeof node.value === "number" && /^[\de]{12}$/i.test(node.source ?? "")) node.value = node.source;
-    },
-  });
-  return document;
-}
 
 /** A key with nothing after it, as when all below it is commented out, counts as absent. */
 function dropEmpty(value: unknown): unknown {
@@ -52,12 +42,12 @@ function override(tree: Tree, assignment: string): string[] {
   if (name === undefined || text === undefined || name.includes("__proto__")) {
     throw new UsageError(`--set ${quote(assignment)}: expected NAME=VALUE, such as discovery.interval=30s`);
   }
-  const document = parseYaml(text);
-  if (document.errors[0])
-    throw new UsageError(`--set ${name}: ${quote(text)} is not YAML: ${document.errors[0].message}`);
+  const { document, error } = parseYaml(text);
+  if (error) throw new UsageError(`--set ${name}: ${quote(text)} is not YAML: ${error.message}`);
   const path = name.split(".");
   let parent = tree;
   for (const part of path.slice(0, -1)) {
+    if (Array.isArray(parent[part])) throw new UsageError(`--set ${name}: ${part} is a list; set the whole of it`);
     if (!isTree(parent[part])) parent[part] = {};
     parent = parent[part] as Tree;
   }
@@ -77,10 +67,9 @@ function readSource(file: string): string {
 /** The settings of a file with `--set` overrides applied. It throws one error that lists every problem. */
 export function loadSettings(file: string, overrides: readonly string[] = []): Settings {
   const lines = new LineCounter();
-  const document = parseYaml(readSource(file), lines);
+  const { document, error: syntax } = parseYaml(readSource(file), lines);
   const place = (offset: number): string => `${shortPath(file)}:${lines.linePos(offset).line}`;
-  const [syntax] = document.errors;
-  if (syntax) throw new Failure(`${place(syntax.pos[0])}: ${printable(syntax.message)}`);
+  if (syntax) throw new Failure(`${place(syntax.offset)}: ${syntax.message}`);
 
   let tree: unknown;
   try {
@@ -94,7 +83,9 @@ export function loadSettings(file: string, overrides: readonly string[] = []): S
 
   const isOverridden = (path: SettingPath): boolean =>
     overridden.some((set) => set.every((part, i) => i >= path.length || part === path[i]));
-  const problems = describeIssues(result.error.issues);
+  const problems = describeIssues(result.error.issues).sort(
+    (a, b) => offsetOf(document, a.path) - offsetOf(document, b.path),
+  );
   const message = problems
     .slice(0, 20)
     .map(({ path, text }) => `${isOverridden(path) ? "--set" : place(offsetOf(document, path))}: ${text}`)

@@ -29,6 +29,15 @@ function unknownSetting(parent: SettingPath, key: string): Problem {
   return { path: [...parent, key], text: `unknown setting ${quote(prefix + key)}; ${advice}` };
 }
 
+/** Slips of YAML that turn a right value into another kind. */
+function hintFor({ input, path, message }: z.core.$ZodIssue): string | undefined {
+  if (Array.isArray(input) && message === "some text") return "Text that starts with [ needs quotes";
+  if (typeof input !== "string") return undefined;
+  if (message.startsWith("settings below") && /^\w+:\S/.test(input)) return "Put a space after the colon";
+  const isItem = path.some((part) => typeof part === "number");
+  return isItem && input.includes(",") ? "Write several as a list: [a, b]" : undefined;
+}
+
 /** Says, for each thing that the schema refused, what was found and what would do. */
 export function describeIssues(issues: readonly z.core.$ZodIssue[]): Problem[] {
   return issues.flatMap((issue) => {
@@ -38,9 +47,7 @@ export function describeIssues(issues: readonly z.core.$ZodIssue[]): Problem[] {
     const choices = issue.code === "invalid_value" ? issue.values.map(String) : [];
     const meant = missing ? undefined : nearest(String(issue.input), choices);
     const found = missing ? "is missing" : `is ${quote(issue.input)}`;
-    return {
-      path: issue.path,
-      text: `${name} ${found}; expected ${issue.message}${meant ? `. Did you mean ${meant}?` : ""}`,
-    };
+    const hint = meant ? `Did you mean ${meant}?` : hintFor(issue);
+    return { path: issue.path, text: `${name} ${found}; expected ${issue.message}${hint ? `. ${hint}` : ""}` };
   });
 }

@@ -1,5 +1,6 @@
 // Evaluates the site's scripts in a realm, and says where and why that failed.
 import { causeOf } from "../errors.ts";
+import { withAlternative } from "../protocol/globals.ts";
 import { BASE_MODULE, OVERDUE, scriptFrame } from "../protocol/sandbox.ts";
 import { nearest } from "../values/nearest.ts";
 import { quote } from "../values/text.ts";
@@ -134,7 +135,7 @@ export function loadScripts(realm: Realm, modules: Modules, entries: string[]): 
     const { message } = error as Error;
     return (
       explainMissingExport(message, realm, modules) ??
-      explainCompilerFault(message, compiling, modules) ?? { ...at, message }
+      explainCompilerFault(message, compiling, modules) ?? { ...at, message: withAlternative(message) }
     );
   }
 }

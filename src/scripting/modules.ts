@@ -5,7 +5,7 @@ import { dirname, extname, isAbsolute, join, resolve } from "node:path";
 import { transform } from "sucrase";
 import { causeOf } from "../errors.ts";
 import { type GrantSettings, Grants } from "../grants.ts";
-import { shipped, shortPath } from "../paths.ts";
+import { isInside, shipped, shortPath } from "../paths.ts";
 import { BASE_MODULE } from "../protocol/sandbox.ts";
 import { decodeText } from "../text/decode.ts";
 import { nearest } from "../values/nearest.ts";
@@ -14,6 +14,7 @@ import type { LoadRequest } from "./wire.ts";
 
 const MAX_BYTES = 16 * 1024 * 1024;
 const EXTENSIONS = [".ts", ".js", ".mts", ".mjs"];
+const VALUE_NAMESPACE = /^(export )?namespace [\w.]+ *\{[^}]*?\b(const|let|var|function|class|enum) \w/m;
 
 /** A script cannot be loaded. */
 export class LoadError extends Error {
@@ -56,12 +57,14 @@ function adviseOnFile(path: string): string {
   }
 }
 
+const lineAt = (source: string, offset: number): number => source.slice(0, offset).split("\n").length;
+
 function compileJson(source: string, name: string): string {
   try {
     JSON.parse(source);
   } catch (error) {
     const [, cause, offset] = /^(.*?)(?: at position (\d+).*)?$/s.exec(causeOf(error)) ?? [];
-    const line = offset ? source.slice(0, Number(offset)).split("\n").length : undefined;
+    const line = offset ? lineAt(source, Number(offset)) : undefined;
     throw new LoadError(`SyntaxError: ${cause}`, name, line);
   }
   return `export default JSON.parse(${JSON.stringify(source)});`;
@@ -104,7 +107,7 @@ export class Modules {
       );
     const found = findFile(path);
     // Not even whether a file exists is told of a folder that is not granted.
-    const refusal = this.#grants.refusal(found ?? path, resolve(importer));
+    const refusal = this.#refusal(found ?? path, importer);
     if (refusal) fail(refusal);
     const file = found ?? fail(`there is no such script${adviseOnFile(path)}`);
     if (![...EXTENSIONS, ".json"].includes(extname(file))) fail("only TypeScript, JavaScript and JSON can be imported");
@@ -116,6 +119,10 @@ export class Modules {
     const source = this.#read(name);
     if (name.endsWith(".json")) return compileJson(source, name);
     if (!/\.m?ts$/.test(name)) return source;
+    // Sucrase drops a namespace with all that is in it.
+    const namespace = VALUE_NAMESPACE.exec(source);
+    if (namespace)
+      throw new LoadError("a namespace cannot hold values; use a module", name, lineAt(source, namespace.index));
     try {
       return transform(source, { transforms: ["typescript"], disableESTransforms: true }).code;
     } catch (error) {
@@ -135,6 +142,14 @@ export class Modules {
   tree(importer?: string, depth = 0): [file: string, depth: number][] {
     const own = [...this.importers].filter(([, from]) => from === importer);
     return own.flatMap(([name]): [string, number][] => [[name, depth], ...this.tree(name, depth + 1)]);
+  }
+
+  /** A module in a subfolder is part of the script that imported it, and may import what that one may. */
+  #refusal(path: string, importer: string): string | undefined {
+    const refusal = this.#grants.refusal(path, resolve(importer));
+    const parent = this.importers.get(importer);
+    const isPart = parent !== undefined && isInside(dirname(resolve(parent)), resolve(importer));
+    return refusal && isPart ? this.#refusal(path, parent) : refusal;
   }
 
   #locate(specifier: string, importer: string): string | undefined {

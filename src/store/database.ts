@@ -10,32 +10,47 @@ const APPLICATION_ID = 0x4c414e57;
 
 const versionOf = (database: Database): number => database.pragma("user_version", { simple: true }) as number;
 
-function refuse(file: string, why: string): never {
-  throw new Failure(`${shortPath(file)} ${why}. It was left untouched.`);
+const refusal = (file: string, why: string): Failure =>
+  new Failure(`${shortPath(file)} ${why}. It was left untouched.`);
+
+export const isDamage = (error: unknown): boolean => /^SQLITE_(CORRUPT|NOTADB)/.test(errorCode(error) ?? "");
+
+export const damaged = (file: string, how: string): Failure =>
+  refusal(file, `is damaged (${how}). Restore a backup, or move it away to start afresh`);
+
+const tablesOf = (database: Database): string[] =>
+  database.prepare("SELECT name FROM sqlite_schema WHERE type = 'table'").pluck().all() as string[];
+
+function missingTable(database: Database, steps: readonly string[]): string | undefined {
+  const [model, present] = [migrated(openSqlite(":memory:"), steps), tablesOf(database)];
+  const missing = tablesOf(model).find((name) => !present.includes(name));
+  model.close();
+  return missing;
 }
 
-/** Opens the file without changing it, and refuses one that is not ours, newer or, if `thorough`, damaged. */
+/** Opens the file without changing it, and refuses one that is not ours, newer or damaged. `thorough` reads it all. */
 function inspect(file: string, migrations: readonly string[], thorough: boolean): Database {
-  const damaged = (how: string): never =>
-    refuse(file, `is damaged (${how}). Restore a backup, or move it away to start afresh`);
   let database: Database | undefined;
   try {
     database = openSqlite(file, { readonly: true });
-    const isEmpty = database.prepare("SELECT count(*) FROM sqlite_schema").pluck().get() === 0;
-    if (!isEmpty && database.pragma("application_id", { simple: true }) !== APPLICATION_ID)
-      refuse(file, "is not a lanwarden database");
-    const version = versionOf(database);
+    const [id, version] = [database.pragma("application_id", { simple: true }), versionOf(database)];
+    const isBlank = id === 0 && version === 0 && tablesOf(database).length === 0;
+    if (!isBlank && (id !== APPLICATION_ID || version < 0)) throw refusal(file, "is not a lanwarden database");
     if (version > migrations.length) {
-      refuse(file, `was written by a newer lanwarden (format ${version}; this one reads up to ${migrations.length})`);
+      const formats = `format ${version}; this one reads up to ${migrations.length}`;
+      throw refusal(file, `was written by a newer lanwarden (${formats})`);
     }
     const verdict = thorough ? String(database.pragma("quick_check(1)", { simple: true })) : "ok";
-    if (verdict !== "ok") damaged(verdict.split("\n").at(-1) as string);
+    if (verdict !== "ok") throw damaged(file, verdict.split("\n").at(-1) as string);
+    const missing = missingTable(database, migrations.slice(0, version));
+    if (missing) throw damaged(file, `the table ${missing} is missing`);
     return database;
   } catch (error) {
     database?.close();
     if (error instanceof Failure) throw error;
-    if (/^SQLITE_(CORRUPT|NOTADB)/.test(errorCode(error) ?? "")) damaged(causeOf(error));
-    throw new Failure(`cannot open ${shortPath(file)}: ${causeOf(error)}`);
+    throw isDamage(error)
+      ? damaged(file, causeOf(error))
+      : new Failure(`cannot open ${shortPath(file)}: ${causeOf(error)}`);
   }
 }
 

@@ -1,4 +1,5 @@
 // What is said and done when a script's code fails.
+import { withAlternative } from "../../../src/protocol/globals.ts";
 import { type SourceLine, scriptFrame, switchedOffNotice } from "../../../src/protocol/sandbox.ts";
 import { quote } from "../../../src/values/text.ts";
 import { effect } from "./output.ts";
@@ -17,7 +18,7 @@ export function fault(place: Place | undefined, error: unknown, prefix = ""): vo
     // Its getters are a script's code too.
   }
   (place ?? placeAt(at)).script.errors++;
-  report("error", prefix + message, at ?? place);
+  report("error", prefix + withAlternative(message), at ?? place);
 }
 
 /** The lines of scripts in an error's stack, innermost first. */
