@@ -18,6 +18,7 @@ function outbox(given: { webhooks?: object; mail?: object; notices?: object } = 
   const clock = new VirtualClock(NOON);
   const self = {
     store,
+    clock,
     sent: [] as (OutgoingMessage & { at: number; channel: string })[],
     attempts: 0,
     said: [] as string[],
@@ -161,7 +162,8 @@ describe("failures", () => {
     box.fault = (_, channel) => channel === "mail" && DOWN;
     await box.raise("a");
     expect(box.sent).toMatchObject([{ channel: "chat", at: 0 }]);
-    await box.pass(5 * 86400 + 400);
+    box.clock.advanceTo(NOON + 5 * 86400);
+    await box.pass(400);
     expect(box.store.outbox.queued()).toEqual([]);
     expect(box.said.at(-1)).toBe("Monitor::Delivery_Failed");
   });

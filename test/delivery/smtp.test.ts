@@ -1,6 +1,8 @@
 import { spawnSync } from "node:child_process";
+import { once } from "node:events";
+import { type AddressInfo, createServer } from "node:net";
 import type { SMTPServerOptions } from "smtp-server";
-import { afterAll, describe, expect, test } from "vitest";
+import { afterAll, describe, expect, onTestFinished, test } from "vitest";
 import { smtpChannel } from "../../src/delivery/channels/smtp.ts";
 import { Folder } from "../lab/folder.ts";
 import { unless } from "../support.ts";
@@ -82,6 +84,14 @@ describe("a failure names its stage", () => {
     const { server, channel } = await connect(options, smtp);
     await expect(channel.send(messageOf())).rejects.toMatchObject({ message: expect.stringMatching(message), scope });
     expect(server.mails).toEqual([]);
+  });
+
+  test("a dropped connection", async () => {
+    const dropper = createServer((socket) => socket.once("data", () => socket.end()).write("220 hello\r\n"));
+    await once(dropper.listen(0, "127.0.0.1"), "listening");
+    onTestFinished(() => void dropper.close());
+    const { channel } = await connect({}, { ...none, port: (dropper.address() as AddressInfo).port });
+    await expect(channel.send(messageOf())).rejects.toThrow(/^session failed: Connection closed/);
   });
 
   test("a closed port", async () => {

@@ -31,6 +31,7 @@ function explain(error: SmtpError, security: string): [stage: string, advice?: s
   if (code === "EAUTH" || command.startsWith("AUTH")) return ["login"];
   if (/Greeting never received/.test(message))
     return ["greeting", security === "tls" ? undefined : "if this port starts with TLS, set security: tls"];
+  if (/closed unexpectedly|^Timeout/.test(message) && !error.response) return ["session"];
   if (error.responseCode === 530) return ["login", "the server wants TLS or mail.smtp.user"];
   if (command === "MAIL FROM") return ["sender", "mail.from sets it"];
   if (command === "RCPT TO" || code === "EENVELOPE") return ["recipient"];
