@@ -49,6 +49,7 @@ test("whatever is seen and edited, the store matches memory, history holds toget
     expect([...lan.inventory.registry.byMac.keys()].sort()).toEqual(macs.sort());
     expect(devices.filter(({ state }) => state === "up")).toEqual([]);
     expect(lan.store.history.stays({}, {}).filter(({ since, until }) => !(since <= until))).toEqual([]);
+    lan.store.close();
   };
   await fc.assert(fc.asyncProperty(fc.array(step, { maxLength: 40, size: "max" }), holds), SEEDED);
 });
