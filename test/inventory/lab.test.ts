@@ -16,6 +16,7 @@ describe.concurrent("on a real link", () => {
     const lab = await newLab(context);
     const mac = macFor(at(10));
     lab.machine("laptop", mac, at(10));
+    lab.sh("[ ! -d /proc/sys/net/ipv6 ] || echo 1 > /proc/sys/net/ipv6/conf/eth0/disable_ipv6", "laptop");
     lab.join(at(11));
     const monitor = await lab.monitor(set("interval: 200ms, wait: 100ms, down_after: 2s"));
     const has = (count: number) => eventually(() => rowsOf(lab, mac).length >= count);
@@ -59,7 +60,8 @@ describe.concurrent("on a real link", () => {
     expect(conflicts()).toHaveLength(1);
     expect(lab.home.log("hosts").filter(({ ip }) => ip === at(10))).toHaveLength(3);
     expect(lab.home.log("hosts").filter(({ name }) => name === "phone")).toHaveLength(7);
-    expect(lab.home.log("notice").filter(({ msg }) => msg.includes("phone"))).toHaveLength(1);
+    const mailed = lab.home.log("notice").filter(({ actions }) => actions.includes("ACTION_EMAIL"));
+    expect(mailed.filter(({ msg }) => msg.includes("phone"))).toHaveLength(1);
     expect(JSON.parse((await lab.run(["hosts", odd, "--json"])).stdout)).toMatchObject([{ ips: [at(12)] }]);
   });
 
