@@ -74,6 +74,7 @@ describe.concurrent("a script that fails", () => {
 
 describe.concurrent("a script that hangs or breaks the realm", () => {
   const TIMEOUT = "ran for longer than sandbox.timeout";
+  const STUCK = "could not be interrupted";
   const MEMORY = "ran out of memory (sandbox.memory is 32 MB)";
 
   test.for([
@@ -81,7 +82,8 @@ describe.concurrent("a script that hangs or breaks the realm", () => {
     ["a regular expression", `/(a+)+b/.test("a".repeat(50));`, 3, TIMEOUT, FROM_TIMERS],
     ["a loop after an await", `return (async () => { await 0; for (;;); })();`, 3, TIMEOUT, FROM_INIT],
     ["endless promises", `void (async () => { for (;;) await 0; })();`, "[23]", TIMEOUT, FROM_INIT],
-    ["a built-in", `new Array(2 ** 32 - 1).indexOf(1);`, 2, "could not be interrupted", FROM_TIMERS],
+    ["overflowing the host's stack", `eval("(".repeat(100000));`, 2, "broke the sandbox", FROM_INIT],
+    ["a built-in", `new Array(2 ** 32 - 1).indexOf(1);`, 2, STUCK, FROM_TIMERS],
     [
       "large strings",
       `const all = []; for (;;) all.push("x".repeat(1 << 20) + all.length + "");`,
@@ -102,7 +104,7 @@ describe.concurrent("a script that hangs or breaks the realm", () => {
       const run = await execAll(
         context,
         { "good.ts": GOOD + source, "bad.ts": failing(body) },
-        ...(cause === MEMORY ? SMALL : SHORT),
+        ...([TIMEOUT, STUCK].includes(cause) ? SHORT : SMALL),
       );
       const { expect } = context;
       expect(run).toMatchObject({ code: 0, printed: ALL });
