@@ -19,15 +19,16 @@ export class RowLines {
     return [...this.#chunks, this.#open.join("\n")];
   }
 
-  /** The values by key, where the last row of a key wins. */
-  async toMap(): Promise<Map<string, string>> {
-    const map = new Map<string, string>();
-    for (const chunk of this.chunks) {
+  /** Visits every row, and lets other work have a turn after each chunk. */
+  async visit(take: (key: string, value: string) => void, backwards = false): Promise<void> {
+    for (const chunk of backwards ? this.chunks.reverse() : this.chunks) {
       const lines = chunk.split("\n");
-      for (let i = 1; i < lines.length; i += 2) map.set(lines[i - 1] as string, lines[i] as string);
+      for (let i = 1; i < lines.length; i += 2) {
+        const at = backwards ? lines.length - i : i;
+        take(lines[at - 1] as string, lines[at] as string);
+      }
       await setImmediate();
     }
-    return map;
   }
 }
 
@@ -39,20 +40,28 @@ export interface Difference {
   isUnchanged(key: string): boolean;
 }
 
+/** Of several rows with one key, the last counts. */
 export async function compare(before: RowLines, after: RowLines): Promise<Difference> {
-  const [old, now] = [await before.toMap(), await after.toMap()];
+  /** The rows of `after`, with null for those that `before` has too. */
+  const now = new Map<string, string | null>();
+  const [changed, gone] = [new Set<string>(), new Set<string>()];
+  await after.visit((key, value) => now.set(key, value));
+  await before.visit((key, old) => {
+    const value = now.get(key);
+    if (value === undefined) gone.add(key);
+    else if (value === old && !changed.has(key)) now.set(key, null);
+    else if (value !== null) changed.add(key);
+  }, true);
   const lines = new RowLines();
-  let [removed, count] = [0, 0];
+  let count = 0;
   for (const [key, value] of now) {
-    if (old.get(key) !== value) lines.add(key, value);
+    if (value !== null) lines.add(key, value);
     if (++count % (8 * CHUNK_ROWS) === 0) await setImmediate();
   }
   // Removals come last, as in Zeek.
-  for (const key of old.keys()) {
-    if (++count % (8 * CHUNK_ROWS) === 0) await setImmediate();
-    if (now.has(key)) continue;
+  for (const key of [...gone].reverse()) {
     lines.add(key, "");
-    removed++;
+    if (++count % (8 * CHUNK_ROWS) === 0) await setImmediate();
   }
-  return { lines, removed, isUnchanged: (key) => old.get(key) === now.get(key) };
+  return { lines, removed: gone.size, isUnchanged: (key) => now.get(key) === null };
 }

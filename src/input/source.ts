@@ -8,6 +8,7 @@ import { isInside, shipped, shortPath } from "../paths.ts";
 import { runProgram } from "../programs.ts";
 import { encodeKey, encodeValue, type InputRequest } from "../protocol/inputs.ts";
 import type { Column } from "../protocol/types.ts";
+import { formatSize } from "../values/size.ts";
 import { quote } from "../values/text.ts";
 import { BadValue } from "./cells.ts";
 import { type Doubt, decodeSource } from "./encoding.ts";
@@ -17,6 +18,10 @@ import { type PassResult, runPass } from "./pass.ts";
 import { InputError, LIMITS, type Reader, type Reading } from "./reader.ts";
 import { chooseReader } from "./readers/choose.ts";
 import { namedReader } from "./readers/index.ts";
+
+/** What a table's row takes in the sandbox besides its text, and how much of the sandbox one pass may fill. */
+const ROW_BYTES = 120;
+const MEMORY_SHARE = 0.75;
 
 /** What all inputs share. */
 export interface InputEnvironment {
@@ -109,13 +114,20 @@ export class Source {
     const { key, options } = this.request;
     const reading = await this.read(reader, text);
     const lines = new RowLines();
-    let lastKey = "";
+    const { memory } = this.environment.settings;
+    let [lastKey, bytes] = ["", 0];
     const pass = { name: this.name, columns: this.#columns, options, lineOffset, signal: this.signal };
     const result = await runPass(reading, pass, (cells) => {
       if (key.length === 1 && cells[0] === "" && !reading.dialect.exact)
         throw new BadValue(`column ${key[0]?.name} is empty`);
       lastKey = encodeKey(key, cells);
-      lines.add(lastKey, encodeValue(cells.slice(key.length)));
+      const value = encodeValue(cells.slice(key.length));
+      lines.add(lastKey, value);
+      bytes += lastKey.length + value.length + (key.length > 0 ? ROW_BYTES : 0);
+      // Running out of memory in the sandbox would cost the script its life, and with it the last good table.
+      if (bytes > memory * MEMORY_SHARE) {
+        throw new InputError(`its rows do not fit into ${formatSize(memory)}; raise sandbox.memory`);
+      }
     });
     return { ...result, lines, lastKey, preamble: reading.preamble };
   }

@@ -61,7 +61,7 @@ export async function open(
     { id: 1, name: source, source, script, line: 1, mode: "manual", key, value, options: {}, ...given },
     {
       grants: new Grants({ allowed: [folder.path("site")], denied: [folder.path("site/config.yaml")] }),
-      settings: { commands: {}, command_timeout: 60, ...sandbox } as InputEnvironment["settings"],
+      settings: { commands: {}, command_timeout: 60, memory: 512 << 20, ...sandbox } as InputEnvironment["settings"],
       root: folder.root,
       site: folder.path("site"),
       readers: BUILT_IN_READERS,

@@ -28,6 +28,13 @@ test("past a limit the last good table is kept", async () => {
   );
 });
 
+test("a table that would not fit into the sandbox is refused", async () => {
+  const input = await open("a.csv", "k\na\n", "k", { sandbox: { memory: 1 << 20 } });
+  await input.reload(`k\n${Array.from({ length: 10_000 }, (_, i) => i).join("\n")}\n`);
+  expect(input.rows()).toEqual([["a"]]);
+  expect(input.problems).toEqual([expect.stringContaining("raise sandbox.memory; the last good table is kept")]);
+});
+
 test.for(["manual", "stream"] as const)("%s: only granted, regular files are read", async (mode) => {
   const input = await open("a.csv", "k\na\n", "k", { mode });
   input.folder.write({ "private/b.csv": "k\nsecret\n", "site/config.yaml": "k\nsecret\n" });
