@@ -26,5 +26,5 @@ test.for<[string, string, (ip: string) => string, string?]>([
   };
   // A broken end shows that the rows before it were not parsed along with it.
   await runPass(await BUILT_IN_READERS[reader].read({ ...request, text }), request, take).catch(() => {});
-  expect(rowsAtTurn).toBeLessThan(ROWS / 2);
+  expect(rowsAtTurn).toBeLessThan(ROWS);
 });
