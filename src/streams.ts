@@ -1,15 +1,59 @@
 // Reads what users pipe in or name, gzipped or not, without holding it all.
 import { once } from "node:events";
 import { createReadStream } from "node:fs";
-import { pipeline, Readable } from "node:stream";
-import { createGunzip } from "node:zlib";
+import { finished } from "node:stream/promises";
+import { createGunzip, type ZlibOptions } from "node:zlib";
 
 const CHUNK = 1 << 20;
+/** Packed bytes in one step, which may unpack to a thousand times as many. */
+const PACKED_STEP = 64 << 10;
 const MAX_LINE = 64 << 20;
 
 /** The bytes of a file or, for `-`, of stdin. `onRead` hears of them as they are stored. */
 export async function* readChunks(file: string, onRead?: (bytes: number) => void): AsyncIterable<Buffer> {
-  const source: Readable = file === "-" ? process.stdin : createReadStream(file, { highWaterMark: CHUNK });
+  yield* unpackChunks(file === "-" ? process.stdin : createReadStream(file, { highWaterMark: CHUNK }), onRead);
+}
+
+/** A stream would drop what it has unpacked along with an error. This tells of a cut-off end last. */
+async function* gunzipped(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+  const gunzip = createGunzip({ chunkSize: CHUNK, readableHighWaterMark: 1 << 30 } as ZlibOptions);
+  let failure: unknown;
+  let stepDone = (): void => {};
+  const ended = finished(gunzip, { writable: false }).catch((error) => {
+    // zlib numbers its errors in its own way, and they would be taken for the system's.
+    failure = Object.assign(error, { errno: undefined });
+    stepDone();
+  });
+  try {
+    for await (const chunk of chunks) {
+      for (let at = 0; at < chunk.length; at += PACKED_STEP) {
+        const unpacked: Buffer | null = gunzip.read();
+        // zlib works on the next step while the caller takes the last.
+        const step = new Promise<void>((resolve) => {
+          stepDone = resolve;
+          gunzip.write(chunk.subarray(at, at + PACKED_STEP), () => resolve());
+        });
+        if (unpacked) yield unpacked;
+        await step;
+        if (failure) break;
+      }
+      const unpacked: Buffer | null = gunzip.read();
+      if (unpacked) yield unpacked;
+      if (failure) throw failure;
+    }
+    gunzip.end().resume();
+    await ended;
+    if (failure) throw failure;
+  } finally {
+    gunzip.destroy();
+  }
+}
+
+/** The same bytes or, if they are gzip, what they hold. */
+export async function* unpackChunks(
+  source: AsyncIterable<Buffer>,
+  onRead?: (bytes: number) => void,
+): AsyncIterable<Buffer> {
   const iterator = source[Symbol.asyncIterator]();
   let next: IteratorResult<Buffer> = await iterator.next();
   const isPacked = !next.done && next.value[0] === 0x1f && (next.value[1] ?? 0x8b) === 0x8b;
@@ -20,40 +64,14 @@ export async function* readChunks(file: string, onRead?: (bytes: number) => void
         yield next.value;
       }
     } finally {
-      source.destroy();
+      await iterator.return?.();
     }
   }
-  if (!isPacked) return yield* stored();
-  // The stream would drop what it has unpacked along with an error, so a cut-off end is noted and told last.
-  const gunzip = createGunzip({ chunkSize: CHUNK });
-  const unpacked: Buffer[] = [];
-  let failure: Error | undefined;
-  let ended = false;
-  let wake = (): void => {};
-  gunzip.on("data", (chunk: Buffer) => {
-    if (unpacked.push(chunk) > 4) gunzip.pause();
-    wake();
-  });
-  const end = (error?: Error | null): void => {
-    [failure, ended] = [failure ?? error ?? undefined, true];
-    wake();
-  };
-  gunzip.on("end", end).on("error", end);
-  pipeline(Readable.from(stored()), gunzip, (error) => error && end(error));
-  try {
-    while (unpacked.length > 0 || !ended) {
-      gunzip.resume();
-      if (unpacked.length === 0) await new Promise<void>((resolve) => (wake = resolve));
-      yield* unpacked.splice(0);
-    }
-  } finally {
-    gunzip.destroy();
-  }
-  if (failure) throw failure;
+  yield* isPacked ? gunzipped(stored()) : stored();
 }
 
-/** Chunks that each end with a line feed. */
-export async function* wholeLines(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> {
+/** Chunks that each end with a line feed. A last line without one is left out if the file is `growing`. */
+export async function* wholeLines(chunks: AsyncIterable<Buffer>, growing = false): AsyncIterable<Buffer> {
   let rest: Buffer[] = [];
   for await (const chunk of chunks) {
     const [first, last] = [chunk.indexOf(10) + 1, chunk.lastIndexOf(10) + 1];
@@ -65,7 +83,7 @@ export async function* wholeLines(chunks: AsyncIterable<Buffer>): AsyncIterable<
     if (last < chunk.length) rest.push(chunk.subarray(last));
     if (rest.reduce((sum, { length }) => sum + length, 0) > MAX_LINE) throw new Error("a line is longer than 64 MB");
   }
-  if (rest.length > 0) yield Buffer.concat([...rest, Buffer.from("\n")]);
+  if (rest.length > 0 && !growing) yield Buffer.concat([...rest, Buffer.from("\n")]);
 }
 
 /** Writes to stdout, and waits if its reader is behind. */

@@ -2,7 +2,7 @@
 import { stringToBytes } from "./bytes.ts";
 import { unescapeZeek } from "./zeek.ts";
 
-const UNSAFE = /\\(?=[\\x\p{Cc}\p{Cs}])|[\p{Cc}\p{Cs}]|^\s|\s$|^\((?=empty\)$)/gu;
+const UNSAFE = /\\(?=[\\x\p{Cc}\p{Cs}]|\s$)|[\p{Cc}\p{Cs}]|^\s|\s$|^\((?=empty\)$)/gu;
 
 function cell(value: unknown): string {
   if (typeof value !== "string") return Array.isArray(value) ? cell(value.join(",")) : String(value ?? "");

@@ -25,8 +25,11 @@ export class ZeekHeader {
       this.separator = unescapeZeek(line.slice(11)) || "\t";
       return "separator";
     }
-    const [keyword = "", ...values] = line.slice(1).split(this.separator).map(unescapeZeek);
-    const [value = ""] = values;
+    const keyword = /^#([a-z]*(?:_separator|_field)?)/.exec(line)?.[1] ?? "";
+    if (!line.startsWith(this.separator, keyword.length + 1)) return "";
+    // A marker may hold the separator, as in `#set_separator,,`.
+    const rest = line.slice(keyword.length + 1 + this.separator.length);
+    const [value, values] = [unescapeZeek(rest), rest.split(this.separator).map(unescapeZeek)];
     if (keyword === "set_separator") this.setSeparator = value || ",";
     else if (keyword === "empty_field") this.empty = value;
     else if (keyword === "unset_field") this.unset = value;
