@@ -70,7 +70,7 @@ class Source {
       const kind = shape.kind as AtomKind;
       const check = IS_CANONICAL[kind]?.replaceAll("$", v) ?? "false";
       this.read += shape.container
-        ? `${v} = convertElements(${own}, ${v}, ${what});`
+        ? `${v} = elementsOf(${own}, ${v}, ${what});`
         : `if (!(${check})) ${v} = convertAtom("${kind}", ${v}, ${what});`;
       this.#pack(shape, v, inOptional || optional);
     }
@@ -89,7 +89,17 @@ class Source {
   }
 }
 
-const helpers = { rows, makeRoom, convertAtom, convertElements, wrongValue, IPV4: CANONICAL_IPV4, MAC: CANONICAL_MAC };
+const drained = new WeakMap<object, unknown[]>();
+
+/** An iterator, such as `map.keys()`, gives its elements once, but each filter needs them. */
+function elementsOf(shape: Shape, value: unknown, what: string): unknown[] {
+  const once = value as IterableIterator<unknown> | undefined;
+  if (typeof once?.next !== "function" || !once[Symbol.iterator]) return convertElements(shape, value, what);
+  if (!drained.has(once)) drained.set(once, [...once]);
+  return convertElements(shape, drained.get(once), what);
+}
+
+const helpers = { rows, makeRoom, convertAtom, elementsOf, wrongValue, IPV4: CANONICAL_IPV4, MAC: CANONICAL_MAC };
 
 export function compileEncoder(parts: readonly Part[]): Encoder {
   const source = new Source();

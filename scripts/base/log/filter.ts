@@ -9,10 +9,11 @@ import { setup } from "../runtime/host.ts";
 import { effect } from "../runtime/output.ts";
 import { Handlers } from "../runtime/priorities.ts";
 import { caller, report } from "../runtime/reports.ts";
-import { type Fields, type RowInput, recordShape } from "../types.ts";
-import { flatten, type Shape, wrongValue } from "../values.ts";
+import type { Fields, RowInput } from "../types.ts";
+import { flatten, type Shape } from "../values.ts";
 import { compileEncoder, type Encoder, type Part } from "./encoder.ts";
-import { claimPath, plainName, releasePaths } from "./paths.ts";
+import { claimPath, plainName, releasePaths, reservePath } from "./paths.ts";
+import { optionalShape, supplier } from "./supplied.ts";
 import { checkWriterOptions } from "./writer-options.ts";
 
 /** Sends a stream's rows, or some of them, to a log. */
@@ -77,7 +78,7 @@ export class ActiveFilter {
   readonly #when?: Callee<unknown>;
   readonly #policy: Handlers<unknown>;
   readonly #path: string | Callee<unknown>;
-  readonly #extension?: { shape: Shape; values: Callee<string> };
+  readonly #extension?: { shape: Shape; values: (path: string) => unknown };
   readonly #rotate?: number;
   #columns: Column[] = [];
   #parts: Part[] = [];
@@ -94,6 +95,7 @@ export class ActiveFilter {
       );
     }
     if (writer !== undefined) choiceArgument(writer, setup.logWriters, "writer");
+    if (given.scopeSep !== undefined) textArgument(given.scopeSep, "scopeSep");
     if (options !== undefined) checkWriterOptions(options);
     this.definition = { ...given };
     for (const key of ["include", "exclude"] as const) {
@@ -104,31 +106,32 @@ export class ActiveFilter {
     this.#when = when && callee(when, "when");
     this.#policy = policy ? new Handlers() : stream.policy;
     if (policy) this.#policy.add(policy, undefined, "policy");
-    this.#extension = extension && {
-      shape: recordShape(extension.fields, "extension.fields"),
-      values: callee(extension.values, "extension.values"),
-    };
+    if (extension !== undefined) {
+      checkOptions(extension, ["fields", "values"], "an extension");
+      const shape = optionalShape(extension.fields, "extension.fields");
+      this.#extension = { shape, values: supplier(shape, extension.values, "extension.values") };
+    }
     this.#rotate = rotate === undefined ? undefined : intervalArgument(rotate, "rotate");
     if (this.#rotate && this.#rotate < 1) throw new RangeError(`rotate must be 0 or at least a second, not ${rotate}`);
     this.layOut();
+    if (typeof path === "string") reservePath(path, writer ?? setup.logWriter, this);
   }
 
   /** Works out the columns. The next row opens its logs anew. */
   layOut(): void {
-    const { include, exclude = [], rename = {}, scopeSep = "." } = this.definition;
+    const { include, exclude = [], rename = {}, scopeSep = ".", writer = setup.logWriter } = this.definition;
     const all = this.#stream.shapes.flatMap((shape) => flatten(shape, false));
     const scoped = (name: string): string => name.replaceAll(".", scopeSep);
     const covers = (given: string, name: string): boolean =>
       given === name || given === scoped(name) || name.startsWith(`${given}.`);
-    for (const given of [...(include ?? []), ...exclude, ...Object.keys(rename)]) {
-      if (!all.some(({ name }) => covers(given, name)))
-        choiceArgument(
-          given,
-          all.map(({ name }) => name),
-          "column",
-        );
+    const names = all.map(({ name }) => name);
+    for (const given of [...(include ?? []), ...exclude]) {
+      if (!names.some((name) => covers(given, name))) choiceArgument(given, names, "column");
     }
-    const among = (names: Iterable<string>, name: string): boolean => [...names].some((given) => covers(given, name));
+    for (const given of Object.keys(rename)) {
+      if (!names.map(scoped).includes(given)) choiceArgument(given, names, "column");
+    }
+    const among = (list: Iterable<string>, name: string): boolean => [...list].some((given) => covers(given, name));
     const wanted = (name: string): boolean => (!include || among(include, name)) && !among(exclude, name);
     const renamed = new Map(Object.entries(rename));
     const extension = this.#extension?.shape;
@@ -141,7 +144,9 @@ export class ActiveFilter {
           name: renamed.get(scoped(name)) ?? renamed.get(name) ?? scoped(name),
         })),
     ];
-    const twice = columns.find(({ name }, i) => columns.findIndex((other) => other.name === name) !== i);
+    // SQLite's names know no case.
+    const keys = columns.map(({ name }) => (writer === "sqlite" ? String(name).toLowerCase() : name));
+    const twice = columns.find((_, i) => keys.indexOf(keys[i] as string) !== i);
     if (twice) throw new TypeError(`${this.#stream.id} would have two columns named ${quote(twice.name)}`);
     if (columns.length === 0) throw new TypeError(`filter ${quote(this.definition.name)} leaves no column`);
     this.#columns = columns.map(({ doc: _, ...column }) => ({
@@ -162,7 +167,7 @@ export class ActiveFilter {
     const path = typeof this.#path === "string" ? this.#path : this.#computePath(this.#path, row);
     const target = this.#targets.get(path) ?? this.#open(path);
     this.#encode ??= compileEncoder(this.#parts);
-    if (this.#extension) this.#encode(target, call(this.#extension.values, path), row, ...(added ?? []));
+    if (this.#extension) this.#encode(target, this.#extension.values(path), row, ...(added ?? []));
     else if (added) this.#encode(target, row, ...added);
     else this.#encode(target, row);
   }
@@ -173,8 +178,10 @@ export class ActiveFilter {
 
   #computePath(compute: Callee<unknown>, row: unknown): string {
     const path = call(compute, row);
-    if (path === FAILED) return this.#stream.path;
-    if (typeof path !== "string") wrongValue("the computed path", path, "a string");
+    if (typeof path !== "string") {
+      if (path !== FAILED) report("error", `the computed path is ${quote(path)}; expected a string`, compute.place);
+      return this.#stream.path;
+    }
     if (this.#targets.has(path)) return path;
     const plain = plainName(path);
     if (this.#targets.has(plain) || this.#targets.size < MAX_PATHS) return plain;

@@ -1,12 +1,12 @@
 import type { Column } from "../../../src/protocol/types.ts";
 import { type HookFunction, runHooks } from "../hooks.ts";
-import { type Callee, call, callee, FAILED } from "../runtime/calls.ts";
 import { type HandlerOptions, Handlers } from "../runtime/priorities.ts";
 import { enqueue } from "../runtime/queue.ts";
 import { caller, report } from "../runtime/reports.ts";
 import { type Fields, type RowInput, recordShape } from "../types.ts";
 import { flatten, WrongValue } from "../values.ts";
 import { ActiveFilter, type Filter, type StreamLayout } from "./filter.ts";
+import { optionalShape, supplier } from "./supplied.ts";
 
 /** The hooks of `Log.policy`, which see the rows of every stream. */
 export const globalPolicy = new Handlers<unknown>();
@@ -15,7 +15,7 @@ export const globalPolicy = new Handlers<unknown>();
 export class Stream<Row = Record<string, unknown>> {
   readonly #layout: StreamLayout;
   readonly #listeners = new Handlers<Row>();
-  readonly #additions: (Callee<Row> | undefined)[] = [];
+  readonly #additions: ((row: Row) => unknown)[] = [];
   #filters: ActiveFilter[] = [];
   #enabled = true;
 
@@ -48,7 +48,7 @@ export class Stream<Row = Record<string, unknown>> {
     if (!this.#enabled) return true;
     if (this.#listeners.list.length > 0) enqueue(this.#listeners, row);
     const vetoed = globalPolicy.list.length > 0 && runHooks(globalPolicy, row, this.id) !== undefined;
-    const added = this.#additions.length > 0 ? this.#addedValues(row) : undefined;
+    const added = this.#additions.length > 0 ? this.#additions.map((supply) => supply(row)) : undefined;
     const filters = this.#filters;
     let problem: string | undefined;
     for (let i = 0; i < filters.length; i++) {
@@ -105,11 +105,9 @@ export class Stream<Row = Record<string, unknown>> {
    */
   addColumns<F extends Fields>(fields: F, values?: (row: Row) => Partial<RowInput<F>> | undefined): void {
     const { shapes } = this.#layout;
-    const optional = recordShape(fields, "the added columns").fields?.map(
-      ([name, shape]) => [name, { ...shape, optional: true }] as const,
-    );
-    const source = values && callee(values, "what fills added columns");
-    shapes.push({ fields: optional });
+    const shape = optionalShape(fields, "the added columns");
+    const source = values ? supplier(shape, values, "what fills added columns") : (row: Row) => row;
+    shapes.push(shape);
     try {
       for (const filter of this.#filters) filter.layOut();
     } catch (error) {
@@ -131,12 +129,5 @@ export class Stream<Row = Record<string, unknown>> {
 
   #find(name: string): ActiveFilter | undefined {
     return this.#filters.find((filter) => filter.definition.name === name);
-  }
-
-  #addedValues(row: Row): unknown[] {
-    return this.#additions.map((source) => {
-      const values = source ? call(source, row) : row;
-      return values === FAILED || !values ? {} : values;
-    });
   }
 }

@@ -9,8 +9,9 @@ export function checkWriterOptions(options: Partial<WriterOptions>): void {
     if (typeof value !== type) wrongValue(name, value, `a ${type}`);
     if (name === "json_timestamps") choiceArgument(value as string, TIMESTAMP_FORMATS, name);
     if (name === "gzip_level" && !/^\d$/.test(String(value))) wrongValue(name, value, "0 to 9");
-    if (name.endsWith("separator") && !/^[^\n\\]+$/.test(String(value))) {
-      wrongValue(name, value, "some text without line feeds or backslashes");
+    if (/[\r\n]/.test(String(value))) wrongValue(name, value, "text on one line");
+    if (name.endsWith("separator") && !/^[^\\]+$/.test(String(value))) {
+      wrongValue(name, value, "some text without backslashes");
     }
   }
 }
