@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { causeOf, Failure, UsageError } from "../errors.ts";
+import { causeOf, UsageError } from "../errors.ts";
 import { Cutter } from "../logging/reading/cut.ts";
 import { readChunks, wholeLines, writeOut } from "../streams.ts";
 import { printable } from "../values/text.ts";
@@ -23,15 +23,12 @@ function isFile(argument: string): boolean {
 }
 
 async function timeFormatter({ utc, format }: NonNullable<Flags["time"]>): Promise<(seconds: number) => string> {
-  const { default: local } = await import("strftime");
-  const strftime = utc ? local.utc() : local;
-  const pattern = format ?? process.env.ZEEK_CUT_TIMEFMT ?? "%Y-%m-%dT%H:%M:%S%z";
-  let last: [seconds: number, text: string] = [-1, ""];
-  return (seconds) => {
-    if (seconds !== last[0]) last = [seconds, strftime(pattern, new Date(seconds * 1000))];
-    return last[1];
-  };
+  const pattern = format ?? process.env.ZEEK_CUT_TIMEFMT ?? process.env.BRO_CUT_TIMEFMT ?? "%Y-%m-%dT%H:%M:%S%z";
+  if (pattern === "") throw new UsageError("the time format cannot be empty");
+  return (await import("../logging/reading/strftime.ts")).timeFormatter(pattern, utc);
 }
+
+const warn = (message: string): void => void process.stderr.write(`lanwarden: ${printable(message)}\n`);
 
 export async function cut(words: string[], { header = "", time, F: separator, n = false }: Flags): Promise<void> {
   if (separator !== undefined && Buffer.byteLength(separator) !== 1)
@@ -44,14 +41,19 @@ export async function cut(words: string[], { header = "", time, F: separator, n 
     minimal: /m/i.test(header),
     separator,
     formatTime: time && (await timeFormatter(time)),
-    warn: (message) => process.stderr.write(`lanwarden: ${printable(message)}\n`),
+    warn,
   });
   for (const file of files.length > 0 ? files : ["-"]) {
     cutter.nextFile();
     try {
-      for await (const lines of wholeLines(readChunks(file))) await writeOut(cutter.cut(lines));
+      for await (const lines of wholeLines(readChunks(file))) {
+        await writeOut(cutter.cut(lines));
+        if (cutter.failure) throw new Error(cutter.failure);
+      }
     } catch (error) {
-      throw new Failure(`${file === "-" ? "stdin" : file}: ${causeOf(error)}`);
+      // As with cat, one bad file does not hide the others.
+      warn(`${file === "-" ? "stdin" : file}: ${causeOf(error)}`);
+      process.exitCode = 1;
     }
   }
 }

@@ -1,5 +1,5 @@
 // The names of logs: in current/, on their way in .rotating/, and in the archive.
-import { readdirSync } from "node:fs";
+import { readdirSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { localParts, parseTime } from "../values/time.ts";
 import type { ClosedLog } from "./shelf.ts";
@@ -40,21 +40,33 @@ export function archiveName({ path, extension, opened, closed }: ClosedLog): str
 export interface ArchivedLog {
   file: string;
   path: string;
-  /** As the name has it, which in the hour that autumn repeats is the earlier one. */
+  /** As the name has them: the earliest times that fit it. */
   opened: number;
+  closed: number;
+}
+
+const ARCHIVED = new RegExp(`^(.+)\\.(\\d\\d:\\d\\d:\\d\\d)-(\\d\\d:\\d\\d:\\d\\d)(?:${EXTENSION})$`);
+
+function parseArchived(root: string, day: string, name: string): ArchivedLog | [] {
+  const [, path, from, to] = ARCHIVED.exec(name) ?? [];
+  let [opened, closed] = [parseTime(`${day} ${from}`), parseTime(`${day} ${to}`)];
+  if (!path || opened === undefined || closed === undefined) return [];
+  const file = join(root, day, name);
+  if (closed < opened) closed += 86400;
+  // In the hour that autumn repeats, only the file's own time tells which of the two it is from.
+  if (localParts(opened + 3600).clock === from && modifiedAt(file) > opened + 3600) opened += 3600;
+  return { file, path, opened, closed: Math.max(opened, closed) };
+}
+
+/** 0 for a file that has gone. An archive's is the time at which its log was closed. */
+export function modifiedAt(file: string): number {
+  return (statSync(file, { throwIfNoEntry: false })?.mtimeMs ?? 0) / 1000;
 }
 
 /** Every archived log, the oldest first. Files that lanwarden did not name are left out. */
 export function listArchive(root: string): ArchivedLog[] {
-  const pattern = new RegExp(`^(.+)\\.(\\d\\d:\\d\\d:\\d\\d)-\\d\\d:\\d\\d:\\d\\d(?:${EXTENSION})$`);
   return listFolder(root)
     .filter((day) => /^\d{4}-\d\d-\d\d$/.test(day))
-    .flatMap((day) =>
-      listFolder(join(root, day)).flatMap((name) => {
-        const [, path, clock] = pattern.exec(name) ?? [];
-        const opened = parseTime(`${day} ${clock}`);
-        return path && opened !== undefined ? { file: join(root, day, name), path, opened } : [];
-      }),
-    )
-    .sort((a, b) => a.opened - b.opened);
+    .flatMap((day) => listFolder(join(root, day)).flatMap((name) => parseArchived(root, day, name)))
+    .sort((a, b) => a.opened - b.opened || a.closed - b.closed);
 }

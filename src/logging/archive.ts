@@ -32,6 +32,7 @@ import {
 } from "./archive-names.ts";
 import { expire } from "./expiry.ts";
 import { mendLeftover } from "./leftovers.ts";
+import { move } from "./move.ts";
 import type { ClosedLog, Shelf } from "./shelf.ts";
 
 const POSTPROCESS_SECONDS = 300;
@@ -88,7 +89,7 @@ export class Archive implements Shelf {
     const staged = (closed: number): string => join(this.#staging, stagedName({ ...log, closed }));
     let { closed } = log;
     while (existsSync(staged(closed)) || existsSync(`${staged(closed)}.done`)) closed++;
-    renameSync(join(this.folder, log.path + log.extension), staged(closed));
+    move(join(this.folder, log.path + log.extension), staged(closed));
     this.#schedule();
   }
 
@@ -137,7 +138,6 @@ export class Archive implements Shelf {
         await pipeline(createReadStream(staged), createGzip(), createWriteStream(part));
         const handle = await open(part, "r+");
         await handle.sync().finally(() => handle.close());
-        utimesSync(part, log.closed, log.closed);
         renameSync(part, done);
       } finally {
         rmSync(part, { force: true });
@@ -149,6 +149,7 @@ export class Archive implements Shelf {
     let { closed } = log;
     while (existsSync(named(closed))) closed++;
     mkdirSync(dirname(named(closed)), { recursive: true });
+    utimesSync(done, closed, closed);
     renameSync(done, named(closed));
     return named(closed);
   }

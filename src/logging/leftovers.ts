@@ -1,59 +1,69 @@
 // What a stop or a crash leaves in current/.
-import {
-  closeSync,
-  fstatSync,
-  ftruncateSync,
-  openSync,
-  readFileSync,
-  readSync,
-  renameSync,
-  statSync,
-  writeFileSync,
-} from "node:fs";
+import { closeSync, fstatSync, ftruncateSync, openSync, readSync, statSync, writeSync } from "node:fs";
 import { constants, gunzipSync, gzipSync } from "node:zlib";
 import { openSqlite } from "../sqlite.ts";
 import { parseTime } from "../values/time.ts";
 
-/** Cuts off a last line that has no line feed, and gives the file's start. */
-function mendText(file: string): string {
-  const descriptor = openSync(file, "r+");
-  try {
-    const chunk = Buffer.alloc(65536);
-    const { size } = fstatSync(descriptor);
-    let end = size;
-    while (end > 0) {
-      const start = Math.max(0, end - chunk.length);
-      const at = chunk.subarray(0, readSync(descriptor, chunk, 0, end - start, start)).lastIndexOf(10);
-      end = start + at + 1;
-      if (at >= 0) break;
-    }
-    if (end < size) ftruncateSync(descriptor, end);
-    return chunk.toString("latin1", 0, readSync(descriptor, chunk, 0, 1024, 0));
-  } finally {
-    closeSync(descriptor);
-  }
+/** How each gzip member that we write begins: deflate, with no flags and no time. */
+const MEMBER_START = Buffer.from("1f8b080000000000", "hex");
+const STEP = 65536;
+
+function readAt(descriptor: number, start: number, end: number): Buffer {
+  const bytes = Buffer.alloc(end - start);
+  return bytes.subarray(0, readSync(descriptor, bytes, 0, bytes.length, start));
 }
 
-function mendGzip(file: string): string {
-  const packed = readFileSync(file);
-  try {
-    return gunzipSync(packed).toString("latin1", 0, 1024);
-  } catch {
-    const text = gunzipSync(packed, { finishFlush: constants.Z_SYNC_FLUSH });
-    writeFileSync(`${file}.part`, gzipSync(text.subarray(0, text.lastIndexOf(10) + 1)));
-    renameSync(`${file}.part`, file);
-    return text.toString("latin1", 0, 1024);
+/** Where the file has these bytes last, or -1. */
+function findLast(descriptor: number, size: number, mark: Buffer): number {
+  for (let end = size; end > 0; end -= STEP) {
+    const start = Math.max(0, end - STEP - mark.length);
+    const at = readAt(descriptor, start, end).lastIndexOf(mark);
+    if (at >= 0) return start + at;
   }
+  return -1;
+}
+
+/** Cuts off a last line that has no line feed, and gives the file's start. */
+function mendText(descriptor: number, size: number): Buffer {
+  const end = findLast(descriptor, size, Buffer.from("\n")) + 1;
+  if (end < size) ftruncateSync(descriptor, end);
+  return readAt(descriptor, 0, 1024);
+}
+
+const unpackPart = (bytes: Buffer): Buffer => gunzipSync(bytes, { finishFlush: constants.Z_SYNC_FLUSH });
+
+/** Only the last member can be torn, so the others are not read. */
+function mendGzip(descriptor: number, size: number): Buffer {
+  const start = findLast(descriptor, size, MEMBER_START);
+  const last = readAt(descriptor, start < 0 ? size : start, size);
+  try {
+    if (start >= 0) gunzipSync(last);
+  } catch {
+    const text = unpackPart(last);
+    const whole = gzipSync(text.subarray(0, text.lastIndexOf(10) + 1));
+    ftruncateSync(descriptor, start + writeSync(descriptor, whole, 0, whole.length, start));
+  }
+  return unpackPart(readAt(descriptor, 0, 4096));
 }
 
 function mend(file: string, extension: string): string {
-  if (extension === ".log") return mendText(file);
-  if (extension === ".log.gz") return mendGzip(file);
+  if (extension === ".log" || extension === ".log.gz") {
+    const descriptor = openSync(file, "r+");
+    try {
+      const start = (extension === ".log" ? mendText : mendGzip)(descriptor, fstatSync(descriptor).size);
+      return start.toString("latin1", 0, 1024);
+    } finally {
+      closeSync(descriptor);
+    }
+  }
   if (extension === ".sqlite") {
     // Reading rolls back a half-written transaction, whose journal would not follow the file.
     const database = openSqlite(file);
-    database.pragma("schema_version");
-    database.close();
+    try {
+      database.pragma("schema_version");
+    } finally {
+      database.close();
+    }
   }
   return "";
 }

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync } from "node:fs";
+import { existsSync, mkdirSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Cell, Column } from "../protocol/types.ts";
 import { nextBoundary } from "../values/time.ts";
@@ -12,6 +12,9 @@ export interface RotationRule {
   size: number;
 }
 
+/** Rows in one append. A disk that is still full then refuses a backlog at little cost. */
+const SLICE = 8192;
+
 /** One log: its current file, and the rows that are yet to reach it. */
 export class Log {
   waiting: Cell[][] = [];
@@ -21,6 +24,10 @@ export class Log {
   #opened: number | undefined;
   /** The file has its footer, but could not be moved. */
   #closed: number | undefined;
+  /** The latest time at which the file took rows. */
+  #written = 0;
+  #notBefore = 0;
+  #previous = { opened: -1, closed: -1 };
 
   constructor(
     readonly path: string,
@@ -32,23 +39,17 @@ export class Log {
     this.file = join(shelf.folder, path + (writer.extension ?? ""));
   }
 
-  /** Writes the waiting rows. If it throws, they still wait. */
+  /** Writes the waiting rows. If it throws, those that it did not write still wait. */
   flush(now: number): void {
-    if (this.waiting.length === 0) return;
-    const { extension } = this.writer;
-    const rotates = this.shelf.rotates && extension !== undefined;
-    if (extension !== undefined) {
-      if (this.#opened === undefined || !existsSync(this.file)) mkdirSync(this.shelf.folder, { recursive: true });
-      if (this.#opened === undefined && existsSync(this.file)) this.shelf.retireLeftover(this.path, extension);
+    while (this.waiting.length > 0) {
+      this.#append(this.waiting.slice(0, SLICE), now);
+      this.waiting.splice(0, SLICE);
     }
-    if (this.#opened === undefined) {
-      this.#opened = now;
-      if (rotates && this.rule.interval > 0) this.due = nextBoundary(now, this.rule.interval);
-    }
-    const size = this.writer.append(this.file, this.waiting, this.#opened);
-    this.waiting = [];
-    this.#closed = undefined;
-    if (rotates && this.rule.size > 0 && size >= this.rule.size) this.due = now;
+  }
+
+  /** After a rotation that failed. */
+  postpone(until: number): void {
+    this.due = this.#notBefore = until;
   }
 
   /** Also when the clock has stepped back to before the file was opened. */
@@ -68,15 +69,43 @@ export class Log {
     const { extension } = this.writer;
     const opened = this.#opened;
     if (opened === undefined) return;
-    const closed = Math.max(opened, Math.min(now, this.due));
+    let closed = Math.max(this.#written, Math.min(now, this.due));
     try {
       this.close(closed);
     } catch {
       // On a full disk the footer is the one thing that can be done without.
     }
+    // Files of one second are told apart, and kept in order, by their closing times.
+    if (Math.floor(opened) === Math.floor(this.#previous.opened)) closed = Math.max(closed, this.#previous.closed + 1);
     if (extension !== undefined && existsSync(this.file))
       this.shelf.retire({ path: this.path, extension, opened, closed });
     this.#opened = this.#closed = undefined;
+    this.#previous = { opened, closed };
+    this.#written = this.#notBefore = 0;
     this.due = Infinity;
+  }
+
+  #append(rows: Cell[][], now: number): void {
+    const { extension } = this.writer;
+    const { interval, size: limit } = this.rule;
+    const isNew = this.#opened === undefined;
+    if (extension !== undefined) {
+      if (!existsSync(this.file)) mkdirSync(this.shelf.folder, { recursive: true });
+      else if (isNew) this.shelf.retireLeftover(this.path, extension);
+    }
+    let size: number;
+    try {
+      size = this.writer.append(this.file, rows, this.#opened ?? now);
+    } catch (error) {
+      // The file that this attempt made holds no row, and would pass for a leftover.
+      if (isNew && extension !== undefined && existsSync(this.file)) rmSync(this.file);
+      throw error;
+    }
+    this.#opened ??= now;
+    this.#written = Math.max(this.#written, now);
+    this.#closed = undefined;
+    if (!this.shelf.rotates || extension === undefined) return;
+    if (isNew && interval > 0) this.due = nextBoundary(now, interval);
+    if (limit > 0 && size >= limit) this.due = Math.max(now, this.#notBefore);
   }
 }

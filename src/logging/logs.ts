@@ -15,15 +15,24 @@ import type { WriterFactory } from "./writers/writer.ts";
 
 /** What a failing disk may hold up, in rows and in characters. Later rows are dropped and counted. */
 const MAX_BACKLOG = { rows: 100_000, characters: 32 << 20 };
+/** What each log may hold all the same, so that a flood in one leaves room for the notice about it in another. */
+const OWN_SHARE = { rows: 16, characters: 4096 };
 const RETRY_SECONDS = 2;
 /** Timers count elapsed time, so they look up this often whether the wall clock has stepped. */
 const CLOCK_CHECK_SECONDS = 10;
+
+type Tally = typeof MAX_BACKLOG;
+
+const isFull = (tally: Tally, limit: Tally): boolean =>
+  tally.rows >= limit.rows || tally.characters >= limit.characters;
 
 interface Entry {
   /** Two targets with equal signatures can share a file. */
   signature: string;
   log: Log;
   failing: boolean;
+  /** Its share of the backlog. */
+  held: Tally;
 }
 
 export class Logs {
@@ -59,7 +68,10 @@ export class Logs {
     const log = new Log(path, columns, writer, this.shelf, { interval: rotate, size: this.settings.rotate_size });
     const signature = JSON.stringify([name, columns, options, rotate, this.settings.rotate_size]);
     const previous = this.#byFile.get(log.file);
-    const entry = previous?.signature === signature ? previous : { signature, log, failing: false };
+    const entry =
+      previous?.signature === signature
+        ? previous
+        : { signature, log, failing: false, held: { rows: 0, characters: 0 } };
     this.#byFile.set(log.file, entry);
     this.#sinks.set(id, { columns, add: (row) => this.#add(entry, row) });
   }
@@ -86,17 +98,38 @@ export class Logs {
   }
 
   #add(entry: Entry, row: Cell[]): void {
-    if (entry.failing) {
-      const backlog = this.#backlog;
-      if (backlog.rows >= MAX_BACKLOG.rows || backlog.characters >= MAX_BACKLOG.characters) {
-        backlog.dropped++;
-        this.dropped++;
-        return;
-      }
-      backlog.rows++;
-      backlog.characters += row.join().length;
-    }
+    if (entry.failing && !this.#hold(entry, row)) return;
     if (entry.log.waiting.push(row) === 1) this.#unwritten.add(entry);
+  }
+
+  /** Counts a row into the backlog or, if that is full, as dropped. */
+  #hold({ held }: Entry, row: Cell[]): boolean {
+    const backlog = this.#backlog;
+    if (isFull(backlog, MAX_BACKLOG) && isFull(held, OWN_SHARE)) {
+      backlog.dropped++;
+      this.dropped++;
+      return false;
+    }
+    const { length } = row.join();
+    for (const tally of [backlog, held]) {
+      tally.rows++;
+      tally.characters += length;
+    }
+    return true;
+  }
+
+  /** Brings the backlog up to date with what still waits for a log. */
+  #account(entry: Entry): void {
+    const { log, held } = entry;
+    if (held.rows !== log.waiting.length) {
+      this.#backlog.rows -= held.rows;
+      this.#backlog.characters -= held.characters;
+      held.rows = held.characters = 0;
+      log.waiting = log.waiting.filter((row) => this.#hold(entry, row));
+    }
+    entry.failing = log.waiting.length > 0;
+    if (!entry.failing) this.#unwritten.delete(entry);
+    this.#nextDue = Math.min(this.#nextDue, log.due);
   }
 
   #flush(retry: boolean): void {
@@ -105,34 +138,30 @@ export class Logs {
     const blocked = new Set<string>();
     for (const entry of this.#unwritten) {
       const { log } = entry;
-      try {
-        if (blocked.has(log.file) || (entry.failing && !retrying)) {
-          blocked.add(log.file);
-          entry.failing = true;
-          continue;
-        }
-        // Its columns have changed, and a file has one header.
-        if (this.#owners.get(log.file) !== log) this.#owners.get(log.file)?.rotate(now);
-        this.#owners.set(log.file, log);
-        log.flush(now);
-        entry.failing = false;
-        this.#unwritten.delete(entry);
-        this.#nextDue = Math.min(this.#nextDue, log.due);
-      } catch (error) {
-        blocked.add(log.file);
-        entry.failing = true;
-        this.#retryAt = this.clock.elapsed() + RETRY_SECONDS;
-        this.#fail(`cannot write ${shortPath(log.file)}: ${causeOf(error)}`);
-      }
+      if (!blocked.has(log.file) && (retrying || !entry.failing)) this.#tryWriting(log, now);
+      if (log.waiting.length > 0) blocked.add(log.file);
+      this.#account(entry);
     }
     if (this.#unwritten.size === 0) this.#recover();
+  }
+
+  #tryWriting(log: Log, now: number): void {
+    try {
+      // Its columns have changed, and a file has one header.
+      if (this.#owners.get(log.file) !== log) this.#owners.get(log.file)?.rotate(now);
+      this.#owners.set(log.file, log);
+      log.flush(now);
+    } catch (error) {
+      this.#retryAt = this.clock.elapsed() + RETRY_SECONDS;
+      this.#fail(`cannot write ${shortPath(log.file)}: ${causeOf(error)}`);
+    }
   }
 
   #fail(cause: string): void {
     if (this.trouble) return;
     this.trouble = cause;
     const sub = `Up to ${plural(MAX_BACKLOG.rows, "row")} wait in memory, and writing is tried again by itself.`;
-    this.diagnostics.notice({ note: "Monitor::Log_Failed", msg: cause, sub });
+    this.diagnostics.notice({ note: "Monitor::Log_Failed", msg: cause, sub, identifier: cause });
   }
 
   #recover(): void {
@@ -164,7 +193,7 @@ export class Logs {
       this.#rotationFailing = false;
       return true;
     } catch (error) {
-      log.due = now + 60;
+      log.postpone(now + 60);
       const msg = `cannot rotate ${shortPath(log.file)}: ${causeOf(error)}`;
       if (!this.#rotationFailing)
         this.diagnostics.notice({ note: "Monitor::Rotation_Failed", msg, sub: "The log goes on growing." });

@@ -31,10 +31,18 @@ export function createEscaper(options: WriterOptions, inContainer: boolean): (te
     const text = options.enable_utf_8 && isUtf8(buffer) ? buffer.toString() : undefined;
     return text !== undefined && !UNPRINTABLE.test(text) ? text : bytes.replace(/[^ -~]/g, hex);
   };
+  // With the separator `||`, a last `|` would be read as the start of the one after it.
+  const guardEnd = (bytes: string): string => {
+    const joins = separators.some((separator) => (bytes + separator).indexOf(separator) < bytes.length);
+    return joins ? piece(bytes.slice(0, -1)) + hex(bytes.slice(-1)) : piece(bytes);
+  };
   const escapeBytes = (bytes: string): string =>
     bytes
       .split(cut)
-      .map((part, i) => (i % 2 === 0 ? piece(part) : part === "\\" ? "\\\\" : hexAll(part)))
+      .map((part, i, { length }) => {
+        if (i % 2 === 1) return part === "\\" ? "\\\\" : hexAll(part);
+        return i === length - 1 ? guardEnd(part) : piece(part);
+      })
       .join("");
 
   return (text) => {

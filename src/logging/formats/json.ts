@@ -27,9 +27,12 @@ const TIMES: Record<WriterOptions["json_timestamps"], (time: number) => string> 
   iso8601,
 };
 
-// JSON allows these controls unescaped, but a terminal that shows the log would obey them.
+// JSON allows these unescaped, but a terminal would obey the controls, and some readers end a line at the others.
 const string = (text: string): string =>
-  JSON.stringify(spellBytes(text)).replace(/[\x7f-\x9f]/g, (control) => `\\u00${control.charCodeAt(0).toString(16)}`);
+  JSON.stringify(spellBytes(text)).replace(
+    /[\x7f-\x9f\u2028\u2029]/g,
+    (found) => `\\u${found.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
 
 /** A column's cell as JSON. */
 export function jsonPrinter(

@@ -1,9 +1,7 @@
 // zeek-cut. It works on bytes: nothing is decoded or unescaped, and a row makes no string.
-import { Failure } from "../../errors.ts";
-import { DEFAULT_WRITER_OPTIONS } from "../../protocol/logs.ts";
 import { unescapeZeek } from "../../text/zeek.ts";
-import { createEscaper } from "../formats/escape.ts";
-import { fixed6 } from "../formats/numbers.ts";
+import { JsonColumns } from "./cut-json.ts";
+import { parseJsonRow } from "./json-row.ts";
 
 export interface CutOptions {
   columns: string[];
@@ -18,17 +16,10 @@ export interface CutOptions {
 }
 
 const [LF, HASH, BRACE] = [10, 35, 123];
-const escapeText = createEscaper(DEFAULT_WRITER_OPTIONS, false);
-const escapeElement = createEscaper(DEFAULT_WRITER_OPTIONS, true);
-
-function jsonField(value: unknown, spell = escapeText): string {
-  if (value === undefined || value === null) return "-";
-  if (Array.isArray(value)) return value.map((each) => jsonField(each, escapeElement)).join(",") || "(empty)";
-  if (typeof value === "boolean") return value ? "T" : "F";
-  return typeof value === "number" ? String(value) : spell(typeof value === "string" ? value : JSON.stringify(value));
-}
 
 export class Cutter {
+  /** Why the rest of this file cannot be read, once that is so. */
+  failure: string | undefined;
   #separator = 9;
   #joiner = 9;
   #unset = "-";
@@ -41,26 +32,33 @@ export class Cutter {
   #inHeader = false;
   #expectsTypes = false;
   #hasFields = false;
-  #jsonNames: string[] | undefined;
+  /** The last header line was `#close`, so a JSON log may follow. */
+  #isClosed = false;
+  #hasWarned = false;
+  #jsonColumns: JsonColumns | undefined;
   #out = Buffer.allocUnsafe(1 << 16);
   #at = 0;
 
   constructor(private readonly options: CutOptions) {
-    this.#joiner = options.separator?.charCodeAt(0) ?? 9;
+    this.nextFile();
   }
 
   /** The next lines are another file's, which may be JSON. */
   nextFile(): void {
-    this.#hasFields = this.#inHeader = false;
-    this.#jsonNames = undefined;
+    this.#hasFields = this.#inHeader = this.#expectsTypes = this.#hasWarned = false;
+    this.failure = this.#jsonColumns = undefined;
+    this.#separator = 9;
+    this.#joiner = this.options.separator?.charCodeAt(0) ?? 9;
+    this.#unset = "-";
   }
 
   /** Takes whole lines, and gives their output. */
   cut(bytes: Buffer): Buffer {
     this.#out = Buffer.allocUnsafe(bytes.length + 4096);
     this.#at = 0;
-    for (let start = 0; start < bytes.length; ) {
+    for (let start = 0; start < bytes.length && this.failure === undefined; ) {
       const first = bytes[start];
+      if (first === BRACE && this.#isClosed) this.#hasFields = false;
       if (first !== HASH && this.#hasFields && !this.#expectsTypes) {
         start = this.#row(bytes, start);
         continue;
@@ -68,10 +66,20 @@ export class Cutter {
       const end = bytes.indexOf(LF, start);
       if (first === BRACE && !this.#expectsTypes) this.#json(bytes.toString("utf8", start, end));
       else if (first === HASH || this.#expectsTypes) this.#header(bytes.toString("latin1", start, end));
-      else this.#write("\n");
+      else this.#headerless(bytes.toString("latin1", start, end));
       start = end + 1;
     }
     return this.#out.subarray(0, this.#at);
+  }
+
+  /** zeek-cut prints an empty line for it, and says nothing. */
+  #headerless(line: string): void {
+    this.#inHeader = false;
+    if (line.startsWith("SQLite format 3\0")) this.failure = "it is a SQLite database, which `lanwarden logs` reads";
+    if (this.failure || this.#jsonColumns) return;
+    if (!this.#hasWarned) this.options.warn("there is no #fields line before the rows, so no column is known");
+    this.#hasWarned = true;
+    this.#write("\n");
   }
 
   /** Gives where the next line starts. */
@@ -112,23 +120,31 @@ export class Cutter {
   }
 
   #time(field: string): string {
-    const seconds = /^\d{1,15}\./.test(field) ? Number.parseInt(field, 10) : Number.NaN;
-    if (seconds < 8e12) return this.options.formatTime?.(seconds) ?? field;
-    if (field !== this.#unset) this.options.warn(`time field is not valid: ${field}`);
+    const { formatTime, warn } = this.options;
+    const seconds = Number.parseInt(field, 10) || 0;
+    // A Date ends at 8.64e12 seconds.
+    if (seconds < 0 || seconds > 8e12) warn(`time value out-of-range: ${field}`);
+    else if (/^([-+]?\d+)?\./.test(field)) return formatTime?.(seconds) ?? field;
+    else if (field !== this.#unset) warn(`time field is not valid: ${field}`);
     return field;
   }
 
   #header(line: string): void {
     const { options } = this;
     const isTypes = line.startsWith("#types");
+    const separator = line.startsWith("#separator ") ? unescapeZeek(line.slice(11)).charCodeAt(0) || 0 : undefined;
     if (this.#expectsTypes !== isTypes)
-      throw new Failure(`bad log header (missing ${isTypes ? "#fields" : "#types"} line)`);
+      this.failure = `bad log header (missing ${isTypes ? "#fields" : "#types"} line)`;
+    else if (separator === 0) this.failure = "bad log header (invalid #separator line)";
+    if (this.failure) return;
+    this.#isClosed = line.startsWith("#close");
+    this.#jsonColumns = undefined;
     if (!this.#inHeader) this.#blocks++;
     this.#inHeader = true;
     this.#expectsTypes = line.startsWith("#fields");
     const [keyword = "", ...values] = line.split(String.fromCharCode(this.#separator));
-    if (line.startsWith("#separator ")) {
-      this.#separator = unescapeZeek(line.slice(11)).charCodeAt(0) || 9;
+    if (separator) {
+      this.#separator = separator;
       this.#joiner = options.separator?.charCodeAt(0) ?? this.#separator;
     } else if (line.startsWith("#unset_field")) this.#unset = line.slice(13);
     else if (this.#expectsTypes) this.#choose(values.map((name) => Buffer.from(name, "latin1").toString()));
@@ -149,28 +165,18 @@ export class Cutter {
     this.#hasFields = true;
   }
 
-  /** A JSON log has no header: without named columns they are those of its first row, and `ts` is its time. */
   #json(line: string): void {
-    const { columns, invert, headers, minimal, formatTime } = this.options;
+    const { columns, invert, headers, minimal, formatTime, warn } = this.options;
     const joiner = String.fromCharCode(this.#joiner);
-    let row: Record<string, unknown>;
-    try {
-      row = JSON.parse(line);
-    } catch {
-      return this.options.warn("skipping log line (not JSON)");
-    }
-    if (!this.#jsonNames) {
-      this.#jsonNames =
-        invert || columns.length === 0 ? Object.keys(row).filter((name) => !columns.includes(name)) : columns;
-      if (++this.#blocks <= headers)
-        this.#write(`${[...(minimal ? [] : ["#fields"]), ...this.#jsonNames].join(joiner)}\n`, "utf8");
-    }
-    const field = (name: string): string => {
-      const value = Object.hasOwn(row, name) ? row[name] : undefined;
-      if (name !== "ts" || typeof value !== "number") return jsonField(value);
-      return formatTime ? this.#time(fixed6(value)) : fixed6(value);
-    };
-    this.#write(`${this.#jsonNames.map(field).join(joiner)}\n`, "utf8");
+    const row = parseJsonRow(line);
+    if (!row) return warn("skipping log line (not JSON)");
+    const isFirst = !this.#jsonColumns;
+    this.#jsonColumns ??= new JsonColumns(columns, invert || columns.length === 0, joiner);
+    const chosen = this.#jsonColumns;
+    this.#inHeader = false;
+    if ((chosen.learn(row) || isFirst) && ++this.#blocks <= headers)
+      this.#write(`${[...(minimal ? [] : ["#fields"]), ...chosen.header()].join(joiner)}\n`, "utf8");
+    this.#write(`${chosen.fields(row, (field) => (formatTime ? this.#time(field) : field)).join(joiner)}\n`, "utf8");
   }
 
   #reserve(size: number): void {

@@ -1,147 +1,114 @@
-// Reads a log's rows back, from its archives and its current file, whichever writer made them.
-import { existsSync } from "node:fs";
-import { join } from "node:path";
-import { setTimeout } from "node:timers/promises";
-import { causeOf, errorCode } from "../../errors.ts";
-import { Tail } from "../../input/tail.ts";
+// Reads the rows of one log file back, whichever writer made it, also while it grows and after it has been moved.
+import { closeSync, fstatSync, openSync, read, statSync } from "node:fs";
+import { promisify } from "node:util";
 import { shortPath } from "../../paths.ts";
 import { openSqlite } from "../../sqlite.ts";
-import { readChunks, wholeLines } from "../../streams.ts";
+import { unpackChunks, wholeLines } from "../../streams.ts";
 import { unspellBytes } from "../../text/bytes.ts";
-import { unescapeZeek, ZeekHeader } from "../../text/zeek.ts";
-import { parseTime } from "../../values/time.ts";
-import { CURRENT, listArchive, listFolder, parseCurrentName, parseStagedName, STAGING } from "../archive-names.ts";
+import { parseJson } from "./json-row.ts";
+import { type Entry, LineParser } from "./lines.ts";
 
-export interface Entry {
-  /** Unset columns are there, as undefined. */
-  values: Record<string, unknown>;
-  /** The columns that hold times; the first is the row's own. */
-  times: readonly string[];
+export interface OpenLog {
+  readonly inode: number;
+  /** The rows that it has not given yet. It may be called again after it has thrown. */
+  read(): AsyncIterable<Entry[]>;
+  close(): void;
 }
 
-const FOLLOW_MS = 200;
+const CHUNK = 1 << 18;
+/** Bad lines of one file past this many are skipped in silence. */
+const MAX_WARNINGS = 5;
 
-function typed(text: string, type: string): unknown {
-  if (type === "bool") return text === "T";
-  const isNumber = /^(int|count|port|double|time|interval)$/.test(type) && Math.abs(Number(text)) <= 2 ** 53;
-  return isNumber ? Number(text) : unescapeZeek(text);
-}
-
-function fromRecord(record: Record<string, unknown>): Entry {
-  const values = Object.fromEntries(
-    Object.entries(record).map(([name, value]) => [
-      name,
-      typeof value === "string" ? unspellBytes(value) : (value ?? undefined),
-    ]),
-  );
-  const { ts } = values;
-  // Milliseconds pass 10^11 in 1973, and seconds in the year 5138.
-  if (ts !== undefined)
-    values.ts = typeof ts === "number" ? (ts > 1e11 ? ts / 1000 : ts) : (parseTime(String(ts)) ?? ts);
-  return { values, times: typeof values.ts === "number" ? ["ts"] : [] };
-}
-
-/** Takes one file's text, in whole lines. */
-function lineParser(): (text: string) => Entry[] {
-  const header = new ZeekHeader();
-  let times: string[] = [];
-  const field = (text: string | undefined, type = "string"): unknown => {
-    const element = /^\w+\[(.*)\]$/.exec(type)?.[1];
-    if (text === undefined || text === header.unset) return undefined;
-    if (text === header.empty) return element ? [] : "";
-    return element ? text.split(header.setSeparator).map((each) => field(each, element)) : typed(text, type);
-  };
-  const parse = (line: string): Entry | [] => {
-    if (line[0] === "#" && header.read(line) === "types")
-      times = header.fields.filter((_, i) => header.types[i] === "time");
-    if (line === "" || line[0] === "#") return [];
-    if (header.fields.length === 0 && line[0] === "{") return fromRecord(JSON.parse(line));
-    const fields = line.split(header.separator);
-    if (header.fields.length > 0) {
-      return {
-        times,
-        values: Object.fromEntries(header.fields.map((name, i) => [name, field(fields[i], header.types[i])])),
-      };
-    }
-    // The tsv option's one bare line of names.
-    [header.fields, header.types, times] = [
-      fields,
-      fields.map((name) => (name === "ts" ? "time" : "string")),
-      fields.filter((name) => name === "ts"),
-    ];
-    return [];
-  };
-  return (text) => text.split("\n").flatMap(parse);
-}
-
-export async function* readLogFile(file: string): AsyncIterable<Entry[]> {
-  if (!/\.sqlite(\.done)?$/.test(file)) {
-    const parse = lineParser();
-    for await (const lines of wholeLines(readChunks(file))) yield parse(lines.toString());
-    return;
+async function* range(descriptor: number, from: number, to: number): AsyncIterable<Buffer> {
+  for (let at = from; at < to; ) {
+    const size = Math.min(CHUNK, to - at);
+    const { buffer, bytesRead } = await promisify(read)(descriptor, Buffer.allocUnsafe(size), 0, size, at);
+    if (bytesRead === 0) return;
+    at += bytesRead;
+    yield buffer.subarray(0, bytesRead);
   }
+}
+
+function openText(file: string, growing: boolean, warn: (message: string) => void): OpenLog {
+  const descriptor = openSync(file, "r");
+  let warnings = 0;
+  const skip = (line: number, why: string): void => {
+    if (++warnings <= MAX_WARNINGS) warn(`${shortPath(file)}:${line}: row skipped: ${why}`);
+  };
+  let parser = new LineParser(skip);
+  /** The start of a line or of a gzip member, and how many bytes of text after it have been given. */
+  let [offset, given] = [0, 0];
+  return {
+    inode: fstatSync(descriptor).ino,
+    async *read() {
+      const { size } = fstatSync(descriptor);
+      if (size < offset) [offset, given, parser] = [0, 0, new LineParser(skip)];
+      let seen = 0;
+      for await (const lines of wholeLines(unpackChunks(range(descriptor, offset, size)), growing)) {
+        const fresh = lines.subarray(Math.max(0, given - seen));
+        seen += lines.length;
+        given = Math.max(given, seen);
+        const entries = parser.parse(fresh.toString());
+        if (entries.length > 0) yield entries;
+      }
+      [offset, given] = [file.endsWith(".gz") ? size : offset + given, 0];
+    },
+    close: () => closeSync(descriptor),
+  };
+}
+
+function sqlValue(value: unknown, type: string | null): unknown {
+  if (value === null) return undefined;
+  if (typeof value === "bigint") {
+    if (type === "BOOLEAN") return value !== 0n;
+    return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+  }
+  if (typeof value === "number") return value;
+  return type === "JSON TEXT" ? parseJson(String(value)) : unspellBytes(String(value));
+}
+
+function openDatabase(file: string): OpenLog {
+  const { ino } = statSync(file);
   const database = openSqlite(file, { readonly: true });
+  let last: unknown = 0;
+  return {
+    inode: ino,
+    async *read() {
+      const table = database.prepare("SELECT name FROM sqlite_schema WHERE type = 'table'").pluck().get();
+      if (typeof table !== "string") return;
+      // In pages, since the monitor cannot write while a query runs.
+      const page = database
+        .prepare(`SELECT _rowid_, * FROM "${table.replaceAll('"', '""')}" WHERE _rowid_ > ? LIMIT 1000`)
+        .raw()
+        .safeIntegers();
+      const columns = page.columns().slice(1);
+      const times = columns.filter(({ type }) => type === "TIME REAL").map(({ name }) => name);
+      for (;;) {
+        const rows = page.all(last) as unknown[][];
+        if (rows.length === 0) return;
+        last = rows.at(-1)?.[0];
+        yield rows.map((row) => ({
+          values: Object.fromEntries(columns.map(({ name, type }, i) => [name, sqlValue(row[i + 1], type)])),
+          times,
+        }));
+      }
+    },
+    close: () => database.close(),
+  };
+}
+
+export const isDatabase = (file: string): boolean => /\.sqlite(\.done)?$/.test(file);
+
+export function openLog(file: string, growing: boolean, warn: (message: string) => void): OpenLog {
+  return isDatabase(file) ? openDatabase(file) : openText(file, growing, warn);
+}
+
+/** The rows of a finished file. Lines that are no rows are skipped, and `warn` hears of them. */
+export async function* readLogFile(file: string, warn = (_message: string): void => {}): AsyncIterable<Entry[]> {
+  const log = openLog(file, false, warn);
   try {
-    const table = String(database.prepare("SELECT name FROM sqlite_schema WHERE type = 'table'").pluck().get());
-    const page = database.prepare(`SELECT * FROM "${table.replaceAll('"', '""')}" WHERE rowid > ? LIMIT 1000`);
-    for (let [done, count] = [0, 1]; count > 0; done += count) {
-      const rows = page.all(done) as Record<string, unknown>[];
-      count = rows.length;
-      yield rows.map(fromRecord);
-    }
+    yield* log.read();
   } finally {
-    database.close();
+    log.close();
   }
-}
-
-/** The names of the logs that a log folder has. */
-export function logNames(root: string): string[] {
-  const current = listFolder(join(root, CURRENT)).flatMap((name) => parseCurrentName(name) ?? []);
-  return [...new Set([...current, ...listArchive(root)].map(({ path }) => path))].sort();
-}
-
-export interface ReadOptions {
-  /** Files that were closed before this time are passed over. */
-  since: number;
-  follow: boolean;
-  warn(message: string): void;
-}
-
-/** In batches, the oldest first. When following, an empty batch says that all has been read for now. */
-export async function* readLog(
-  root: string,
-  name: string,
-  { since, follow, warn }: ReadOptions,
-): AsyncIterable<Entry[]> {
-  const current = join(root, CURRENT, name);
-  // The current file is opened first, so that a rotation while the archives are read loses nothing.
-  const tail = new Tail(`${current}.log`, { encoding: "utf-8" });
-  const next = () =>
-    tail
-      .next()
-      .catch((error) => void (errorCode(error) === "ENOENT" || warn(`${shortPath(current)}.log: ${causeOf(error)}`)));
-  let appended = await next();
-  const archived = listArchive(root).filter(({ path }) => path === name);
-  const staged = listFolder(join(root, STAGING)).filter(
-    (file) => parseStagedName(file.replace(/\.done$/, ""))?.path === name,
-  );
-  const files = [
-    // A file ends before the next begins, give or take the hour that autumn repeats.
-    ...archived.filter((_, i) => (archived[i + 1]?.opened ?? Infinity) >= since - 3600).map(({ file }) => file),
-    ...staged.filter((file) => !staged.includes(`${file}.done`)).map((file) => join(root, STAGING, file)),
-    ...[".log.gz", ".sqlite"].map((extension) => current + extension).filter(existsSync),
-  ];
-  for (const file of files) {
-    try {
-      yield* readLogFile(file);
-    } catch (error) {
-      warn(`${shortPath(file)}: ${causeOf(error)}`);
-    }
-  }
-  for (let parse = lineParser(); appended || follow; appended = await next()) {
-    if (appended?.fresh) parse = lineParser();
-    yield appended ? parse(appended.text) : [];
-    if (!appended) await setTimeout(FOLLOW_MS);
-  }
-  await tail.close();
 }

@@ -5,13 +5,14 @@ import { spellBytes } from "../../text/bytes.ts";
 import { jsonPrinter } from "../formats/json.ts";
 import type { LogDescription, LogWriter } from "./writer.ts";
 
+/** Each has the affinity that its values need, and tells a reader what they mean. */
 const SQL_TYPES: Partial<Record<AtomKind, string>> = {
-  bool: "INTEGER",
+  bool: "BOOLEAN",
   int: "INTEGER",
   count: "INTEGER",
   port: "INTEGER",
   double: "REAL",
-  time: "REAL",
+  time: "TIME REAL",
   interval: "REAL",
 };
 
@@ -32,8 +33,10 @@ function binder(column: Column): (cell: Cell) => unknown {
 /** PATH.sqlite, with one table named PATH. Sets and vectors are JSON arrays. */
 export function sqliteWriter({ path, columns }: LogDescription): LogWriter {
   const declarations = columns.map(
-    (column) => `${identifier(column.name)} ${(!column.container && SQL_TYPES[column.kind]) || "TEXT"}`,
+    (column) => `${identifier(column.name)} ${column.container ? "JSON TEXT" : (SQL_TYPES[column.kind] ?? "TEXT")}`,
   );
+  // SQLite keeps such names for itself.
+  const table = identifier(path.replace(/^(?=sqlite_)/i, "_"));
   const binders = columns.map(binder);
   return {
     extension: ".sqlite",
@@ -42,8 +45,8 @@ export function sqliteWriter({ path, columns }: LogDescription): LogWriter {
       try {
         database.pragma("synchronous = OFF");
         database.transaction(() => {
-          database.exec(`CREATE TABLE IF NOT EXISTS ${identifier(path)} (${declarations.join(", ")})`);
-          const insert = database.prepare(`INSERT INTO ${identifier(path)} VALUES (${columns.map(() => "?")})`);
+          database.exec(`CREATE TABLE IF NOT EXISTS ${table} (${declarations.join(", ")})`);
+          const insert = database.prepare(`INSERT INTO ${table} VALUES (${columns.map(() => "?")})`);
           for (const row of rows) insert.run(binders.map((bind, i) => (row[i] === undefined ? null : bind(row[i]))));
         })();
       } finally {

@@ -53,7 +53,7 @@ export function textWriter(format: Format, { gzip_level: level, output_to_stdout
       appendWhole(file, level, (isNew) => (isNew ? format.header(opened) : "") + formatRows(format, rows)),
     finish(file, closed) {
       const footer = format.footer(closed);
-      if (footer && existsSync(file)) appendWhole(file, level, () => footer);
+      if (footer && existsSync(file)) appendWhole(file, level, (isEmptied) => (isEmptied ? "" : footer));
     },
   };
 }
