@@ -73,9 +73,8 @@ export async function scan(given: string[], options: ScanOptions): Promise<void>
   if (options.json) printJson(hosts);
   else printTable(hosts, { ...HOST_COLUMNS, "SEEN BY": ({ method }) => method });
   if (stopped) throw new Failure(`stopped after ${formatInterval(duration)}; the list is not complete`);
-  console.say(
-    "info",
-    `${plural(hosts.length, "host")} among ${plural(addresses, "address", "addresses")} in ${formatInterval(duration)}`,
-  );
+  // IPv6 prefixes are not walked, so they have no count.
+  const among = addresses > 0 ? ` among ${plural(addresses, "address", "addresses")}` : "";
+  console.say("info", `${plural(hosts.length, "host")}${among} in ${formatInterval(duration)}`);
   if (failed) process.exitCode = 1;
 }

@@ -47,8 +47,9 @@ export function estimateSweep(equipment: Equipment): { packets: number; seconds:
     const passes = link || system.openPinger ? attempts : 0;
     const byTable = link && !system.openFrames;
     packets += addresses * (passes * (byTable ? 3 : 1) + ports);
+    const share = tableShare(topology.targets);
     const limited = byTable
-      ? Math.floor(addresses / tableShare(topology.targets)) * ENTRY_SECONDS * attempts
+      ? Math.floor((addresses < share ? 0 : addresses * attempts) / share) * ENTRY_SECONDS
       : Math.ceil((addresses * ports) / CONNECTIONS.atOnce) * CONNECTIONS.seconds;
     const pinging = link || !system.pingsASecond ? 0 : (addresses * passes) / system.pingsASecond;
     waiting = Math.max(waiting, passes * wait + limited + pinging);

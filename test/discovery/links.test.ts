@@ -55,6 +55,21 @@ describe.concurrent("the monitor", () => {
     expectOneOutage(lab, /network 10.9.0.2\/32: its route is through lan0, and it has no carrier/);
   });
 
+  test("does not follow the default route when a network's named tunnel is gone", async (context) => {
+    const lab = await newLan(context, SMALL);
+    const connect =
+      "ip link add name vpn0 arp off type veth peer name end; ip addr add 10.8.0.1/30 dev vpn0; ip link set end up; ip link set vpn0 up";
+    lab.sh(`${connect}; ip route add default via 192.168.1.1`);
+    const monitor = lab.start(["run", "--set", "networks=[{cidr: 10.8.0.1, interface: vpn0}]", ...QUICK]);
+    await found(monitor, "10.8.0.1");
+    lab.sh("ip link del vpn0");
+    await monitor.says("cannot watch");
+    lab.sh(connect);
+    await monitor.says("again");
+    await monitor.stop();
+    expectOneOutage(lab, /10.8.0.1\/32: it is behind vpn0, and /);
+  });
+
   test("as an ordinary user calls no host down while the interface has no address", async (context) => {
     const lab = await newLan(context, SMALL);
     lab.join("192.168.1.3");
