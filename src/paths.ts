@@ -16,9 +16,9 @@ export class Home {
   readonly logs: string;
   readonly state: string;
 
-  constructor(root: string) {
+  constructor(root: string, site?: string) {
     this.root = resolve(root);
-    this.site = join(this.root, "site");
+    this.site = site ?? join(this.root, "site");
     this.logs = join(this.root, "logs");
     this.state = join(this.root, "state");
   }

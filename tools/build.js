@@ -12,7 +12,7 @@ const manifest = JSON.parse(readFileSync("package.json", "utf8"));
 rmSync("dist", { recursive: true, force: true });
 
 const { metafile } = await build({
-  entryPoints: { cli: "src/cli/main.ts", worker: "src/scripting/worker.ts" },
+  entryPoints: { cli: "src/cli/main.ts", worker: "src/scripting/worker.ts", node: "src/cluster/member/child.ts" },
   outdir: "dist",
   bundle: true,
   splitting: true,
@@ -40,6 +40,16 @@ await build({
   minifyWhitespace: true,
 });
 
+const page = await build({
+  entryPoints: ["app.tsx", "app.css", "index.html", "icon.svg"].map((name) => `src/web/page/${name}`),
+  outdir: "dist/page",
+  loader: { ".html": "copy", ".svg": "copy" },
+  bundle: true,
+  format: "esm",
+  minify: true,
+  metafile: true,
+});
+
 // The types that script authors get, compiled from the module itself.
 execFileSync(process.execPath, ["node_modules/typescript/bin/tsc", "--project", "tools/tsconfig.types.json"], {
   stdio: "inherit",
@@ -61,7 +71,7 @@ const vendors = Object.entries(registry).map(([prefix, entry]) => {
 });
 writeFileSync("dist/vendors.tsv", vendors.sort().join(""));
 
-const bundled = Object.keys(metafile.inputs).flatMap(
+const bundled = Object.keys({ ...metafile.inputs, ...page.metafile.inputs }).flatMap(
   (file) => file.match(/.*node_modules\/(@[^/]+\/)?[^/]+/)?.[0] ?? [],
 );
 const licences = [...new Set([...bundled, "node_modules/oui-data"])].sort().map((folder) => {

@@ -1,6 +1,7 @@
 // The "lanwarden" module: all that scripts can import.
 export type { Host, Sweep } from "../../src/protocol/events.ts";
 export type { Interval } from "../../src/values/interval.ts";
+export { Cluster } from "./cluster.ts";
 export { type Events, emit, on } from "./events.ts";
 export { type Hook, hook, STOP } from "./hooks.ts";
 export { Hosts } from "./hosts.ts";

@@ -25,6 +25,8 @@ export interface Loaded {
   scripts: [file: string, depth: number][];
   sources: Map<string, string>;
   inputs: number;
+  /** The files that inputs read. */
+  tables: string[];
 }
 
 type Texts = [name: string, text: string][];
@@ -85,8 +87,9 @@ async function loadOnce(site: Site, entries: string[], standIns: Map<string, str
   }
   const { scripts, sources } = policy.run.sandbox;
   const inputs = policy.run.inputs.size;
+  const tables = [...policy.run.inputs.values()].flatMap(({ source }) => (source.isCommand ? [] : source.path));
   await policy.stop();
-  return { problems, failure, scripts, sources, inputs };
+  return { problems, failure, scripts, sources, inputs, tables };
 }
 
 /** `settingsFile` is where the settings were written, if the site was not opened from there. */

@@ -1,5 +1,6 @@
 import { Command } from "commander";
 import { version } from "../paths.ts";
+import { addClusterCommands } from "./commands/cluster.ts";
 import { collect } from "./commands/define.ts";
 import { addInventoryCommands } from "./commands/inventory.ts";
 import { addPolicyCommands } from "./commands/policy.ts";
@@ -22,5 +23,6 @@ export function createProgram(): Command {
   addRecordCommands(program);
   addPolicyCommands(program);
   addUpkeepCommands(program);
+  addClusterCommands(program);
   return program;
 }

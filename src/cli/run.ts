@@ -1,3 +1,5 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
 import { runOperation } from "../control/operation.ts";
 import { OPERATIONS, type OperationName } from "../control/operations.ts";
 import { serveCommands } from "../control/socket.ts";
@@ -7,6 +9,7 @@ import { wallClock } from "../engine/clock.ts";
 import { Monitor } from "../engine/monitor.ts";
 import type { Console } from "../engine/outlet.ts";
 import { openSite, type SiteOptions } from "../engine/site.ts";
+import { recordCrashes } from "../health/crash.ts";
 import { shortPath } from "../paths.ts";
 import { commandLine, monitorConsole, onStopSignal } from "./console.ts";
 import { introduce, parseReach } from "./networks.ts";
@@ -14,6 +17,7 @@ import { introduce, parseReach } from "./networks.ts";
 interface RunOptions extends SiteOptions {
   local?: boolean;
   once?: boolean;
+  join?: string;
   watch?: boolean;
 }
 
@@ -21,7 +25,7 @@ function greet({ discovery, site }: Monitor, console: Console): void {
   const { home, settings } = site;
   const { smtp, sendmail, to } = settings.mail;
   introduce(discovery, console);
-  if (!discovery.topology.isNamed) {
+  if (!discovery.topology.isNamed && !settings.cluster.listen) {
     console.say("info", "no network is named, so no packet is sent");
     for (const line of suggestNetworks(discovery, commandLine("run"))) console.say("info", line);
   }
@@ -35,18 +39,32 @@ function greet({ discovery, site }: Monitor, console: Console): void {
 
 export async function run(networks: string[], options: RunOptions): Promise<void> {
   const reach = parseReach(networks, options.local);
+  const hasJoined = existsSync(join(options.home, "state", "cluster", "joined.json"));
+  if (hasJoined || options.join !== undefined) return (await import("./agent.ts")).runAgent(reach, options);
   const site = await openSite(options);
   const [system, console] = await Promise.all([openSystem(), monitorConsole()]);
   const monitor = new Monitor({ site, reach, system, clock: wallClock, console });
   const signalled = new Promise<void>((resolve) => onStopSignal(resolve));
   process.on("SIGHUP", () => monitor.reloader.reload().catch(() => {}));
+  const stoppedProperly = recordCrashes(site.home.state);
+  let http: { url: string; close(): Promise<void> } | undefined;
   let stopServing = (): void => {};
   const work = async (): Promise<void> => {
     stopServing = await serveCommands(site.home.state, (name, input) =>
       runOperation(OPERATIONS[name as OperationName], monitor, input),
     );
+    const { listen: address } = site.settings.cluster;
+    if (address) monitor.cluster = new (await import("../cluster/manager/manager.ts")).Manager(monitor, address);
     await monitor.start();
+    if (address) console.say("info", `managing a cluster at ${address}`);
     greet(monitor, console);
+    const { listen } = site.settings.control;
+    if (listen && !options.once) {
+      http = await (await import("../web/server.ts")).serveHttp(monitor, listen);
+      console.say("info", `the web page and the API are at ${http.url}; ${commandLine("token")} prints the token`, {
+        url: http.url,
+      });
+    }
     if (options.watch) await monitor.reloader.watch();
     await (options.once ? monitor.runOnce() : monitor.schedule.run(false));
   };
@@ -54,6 +72,7 @@ export async function run(networks: string[], options: RunOptions): Promise<void
     await Promise.race([work(), signalled]);
   } finally {
     stopServing();
-    await monitor.stop();
+    await http?.close();
+    await monitor.stop().finally(stoppedProperly);
   }
 }

@@ -1,3 +1,4 @@
+import type { Agent } from "../cluster/member/agent.ts";
 import { perform } from "../control/perform.ts";
 import type { Status } from "../control/status.ts";
 import type { SiteOptions } from "../engine/site.ts";
@@ -32,6 +33,9 @@ function describe({
       networks.length > 0 ? undefined : `none is named; listening on ${status.listening.join(", ") || "no interface"}`,
     ],
     ...status.advice.map((advice): [string, string] => ["Missing", advice]),
+    ...(status.nodes ?? [])
+      .slice(1)
+      .map(({ name, role, state }): [string, string] => ["Node", `${name} (${role}) is ${state}`]),
     ["Hosts", `${hosts.up} up, ${hosts.down} down, ${hosts.unknown} unknown`],
     [
       "Last sweep",
@@ -55,9 +59,16 @@ function describe({
 }
 
 export async function status(options: SiteOptions & { json?: boolean; scripts?: boolean }): Promise<void> {
-  const result = await perform(options, "status");
+  const result = (await perform(options, "status")) as Status | Agent["status"];
   if (!result.healthy) process.exitCode = 1;
   if (options.json) return printJson(result);
+  if ("node" in result) {
+    const { role, node, manager, standby, problems } = result;
+    return printLines([
+      `The ${role} ${node} of ${manager} is ${problems.length > 0 ? "UNHEALTHY" : standby ? "on standby" : "healthy"}`,
+      ...problems,
+    ]);
+  }
   if (!options.scripts)
     return printLines(describe(result).map(([label, text]) => `${`${label}:`.padEnd(12)}${printable(text)}`));
   printTable(result.scripts, {

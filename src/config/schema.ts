@@ -1,6 +1,8 @@
 // Every setting, with its default and its line in docs/settings.md.
+
 import * as z from "zod";
 import { TIMESTAMP_FORMATS } from "../protocol/logs.ts";
+import { clusterSection } from "./cluster.ts";
 import {
   choice,
   cidr,
@@ -11,6 +13,7 @@ import {
   list,
   mailbox,
   named,
+  parsed,
   section,
   separator,
   size,
@@ -172,6 +175,28 @@ const packages = section({
   settings: named(named(z.unknown())).prefault({}).describe("What each native plugin is given, by its package's name."),
 });
 
+const endpoint = parsed("an address and a port, such as 127.0.0.1:8420", (value) => {
+  const [, host = "127.0.0.1", port] = /^(?:([\w.-]+|\[[\da-f:.]+\]):)?(\d{1,5})$/i.exec(value) ?? [];
+  return Number(port) < 65536 && URL.canParse(`tcp://${host}`) ? `${host}:${port}` : undefined;
+});
+
+const control = section({
+  listen: endpoint.optional().describe("Where the HTTP API and the web page listen. Unset: nowhere."),
+  tls: section({
+    cert_file: text.describe("The certificate with its chain (PEM)."),
+    key_file: text.describe("Its key (PEM)."),
+  }).optional(),
+  allow_plaintext: flag.prefault(false).describe("Listen without TLS on an address other than loopback."),
+}).refine(
+  ({ listen, tls, allow_plaintext }) =>
+    !listen || tls || allow_plaintext || /^(127(\.\d+){3}|localhost|\[::1\]):/.test(listen),
+  {
+    path: ["tls"],
+    message:
+      "at least one of control.tls and control.allow_plaintext, since the token would cross the network in the clear",
+  },
+);
+
 export const settingsSchema = section({
   networks: list(network).prefault([]).describe("What to sweep: CIDRs, or entries with the keys below."),
   discovery: discovery.prefault({}),
@@ -187,6 +212,8 @@ export const settingsSchema = section({
   logs: logs.prefault({}),
   sandbox: sandbox.prefault({}),
   packages: packages.prefault({}),
+  control: control.prefault({}),
+  cluster: clusterSection(network).prefault({}),
 });
 
 export type Settings = z.output<typeof settingsSchema>;

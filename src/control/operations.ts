@@ -1,3 +1,4 @@
+import { deployNodes, listNodes, printOnNodes, restartNodes, standbyNodes } from "./cluster.ts";
 import { listChanges, listStays } from "./history.ts";
 import { editHosts, exportHosts, forgetHosts, getHost, importHosts, listHosts, mergeHosts } from "./hosts.ts";
 import { postEvent, printValue, reload, sweepNow } from "./live.ts";
@@ -20,6 +21,11 @@ export const OPERATIONS = {
   sweepNow,
   printValue,
   postEvent,
+  listNodes,
+  deployNodes,
+  restartNodes,
+  standbyNodes,
+  printOnNodes,
 };
 
 export type OperationName = keyof typeof OPERATIONS;

@@ -1,7 +1,7 @@
-import { statfsSync } from "node:fs";
 import * as z from "zod";
 import { listTargets } from "../discovery/overview.ts";
 import type { Monitor } from "../engine/monitor.ts";
+import { diskSpace, diskTrouble } from "../health/disk.ts";
 import { version } from "../paths.ts";
 import { waitAtMost } from "../protocol/clock.ts";
 import type { ScriptFigures } from "../protocol/sandbox.ts";
@@ -30,15 +30,21 @@ export const status = operation("live", z.strictObject({}), async (monitor) => {
   const { discovery, inventory, store, logs, policy, schedule, site } = monitor;
   const scripts = await scriptFigures(monitor);
   const mailError = store.outbox.lastError();
+  const disk = diskSpace(site.home);
+  const nodes = monitor.cluster?.nodes();
   const problems = [
+    ...(nodes ?? []).flatMap(({ name, role, state }) => (state === "down" ? `the ${role} ${name} is down` : [])),
     ...[...discovery.listeners.troubles].map(([subject, trouble]) => `cannot watch ${subject}: ${trouble}`),
     ...[...policy.switchedOff].map((file) => `${file} is switched off`),
-    ...[logs.trouble, monitor.recorder.trouble, mailError && `cannot deliver to ${mailError}`].flatMap(
-      (trouble) => trouble ?? [],
-    ),
+    ...[
+      logs.trouble,
+      diskTrouble(disk),
+      monitor.recorder.trouble,
+      mailError && `cannot deliver to ${mailError}`,
+    ].flatMap((trouble) => trouble ?? []),
     ...(scripts ? [] : ["the scripts are busy and do not answer"]),
   ];
-  const { bavail, blocks, bsize } = statfsSync(site.home.state);
+
   const { scopes: _, ...last_sweep } = schedule.last ?? { scopes: [] };
   const waiting = store.outbox.waitingLanes().reduce((sum, { count }) => sum + count, 0);
   return {
@@ -63,7 +69,8 @@ export const status = operation("live", z.strictObject({}), async (monitor) => {
     scripts: scripts ?? [],
     rows_dropped: logs.dropped,
     memory: process.memoryUsage.rss(),
-    disk: { free: bavail * bsize, size: blocks * bsize },
+    disk,
+    nodes,
   };
 });
 

@@ -1,6 +1,7 @@
 // The monitor: it wires discovery, inventory, store, scripts, logs and delivery, starts them and stops them.
 
 import { join } from "node:path";
+import type { Controller } from "../cluster/manager/controller.ts";
 import { createChannels } from "../delivery/channels/index.ts";
 import { Delivery } from "../delivery/delivery.ts";
 import { Discovery } from "../discovery/discovery.ts";
@@ -8,31 +9,32 @@ import { SweepSchedule } from "../discovery/schedule.ts";
 import type { System } from "../discovery/system.ts";
 import type { Reach } from "../discovery/topology.ts";
 import { Failure } from "../errors.ts";
+import { watchDisk } from "../health/disk.ts";
 import { forgetRandom } from "../inventory/edits.ts";
 import { Inventory } from "../inventory/inventory.ts";
 import { Archive } from "../logging/archive.ts";
 import { Logs } from "../logging/logs.ts";
 import { startSources } from "../packages/natives.ts";
 import { type Clock, repeat, waitAtMost } from "../protocol/clock.ts";
+import type { NodeStatus } from "../protocol/nodes.ts";
 import type { Diagnostics } from "../protocol/report.ts";
-import type { Results } from "../scripting/sandbox.ts";
+import type { Effect } from "../protocol/sandbox.ts";
 import { lockState } from "../store/lock.ts";
 import { Store } from "../store/store.ts";
 import { plural } from "../values/text.ts";
 import { createCommentary } from "./commentary.ts";
+import { Ledger } from "./ledger.ts";
 import { type Console, createDiagnostics, showAndLog } from "./outlet.ts";
 import type { Plan } from "./plan.ts";
 import { Policy } from "./policy.ts";
-import { Recorder, storeChanges } from "./recorder.ts";
+import { Recorder } from "./recorder.ts";
 import { Reloader } from "./reloader.ts";
 import { engineServices } from "./services.ts";
 import type { Site } from "./site.ts";
 
-/** Changes that come this close together are stored in one transaction. */
-const GATHER_SECONDS = 0.01;
 /** How often last sightings are stored and old records deleted. */
 const UPKEEP_SECONDS = 300;
-const FEED = 1000;
+const DISK_SECONDS = 30;
 /** How long `--once` waits for `schedule` timers, and it and a stop for mail. */
 const PATIENCE = { timers: 10, onceMail: 30, stopMail: 3 };
 
@@ -45,9 +47,25 @@ export interface MonitorOptions {
   console: Console;
 }
 
+/** What a cluster's manager adds. Its code is loaded only there. */
+export interface ClusterPart {
+  readonly controller: Controller;
+  /** Takes the rows, if this node is no logger. */
+  readonly logs: Pick<Logs, "declare" | "write"> | undefined;
+  start(): Promise<void>;
+  take(effects: Effect[]): void;
+  nodes(): NodeStatus[];
+  stopTaking(): void;
+  close(): void;
+}
+
 export class Monitor {
+  /** To be set before `start`. */
+  cluster: ClusterPart | undefined;
   site: Site;
   readonly started: number;
+  readonly clock: Clock;
+  readonly ledger: Ledger = new Ledger(this);
   readonly diagnostics: Diagnostics;
   readonly store: Store;
   readonly recorder: Recorder;
@@ -60,11 +78,7 @@ export class Monitor {
   readonly reloader: Reloader;
   readonly #archive: Archive;
   readonly #unlock: () => void;
-  readonly #comment: ReturnType<typeof createCommentary>;
-  /** The last pending event that the scripts have been given. */
-  #fed = 0;
-  #cancelSave: (() => void) | undefined;
-  #stopUpkeep = (): void => {};
+  #timers: (() => void)[] = [];
   #stopping: Promise<void> | undefined;
 
   /** It throws if another monitor has the home, or if the state cannot be used. */
@@ -76,7 +90,8 @@ export class Monitor {
     this.started = clock.now();
     this.reloader = new Reloader(this);
     this.diagnostics = diagnostics;
-    this.#comment = createCommentary(console);
+    this.clock = clock;
+    this.ledger.listeners.add(createCommentary(console));
     this.#unlock = lockState(home.state);
     const store = Store.forWriting(home.state);
     this.store = store;
@@ -84,9 +99,14 @@ export class Monitor {
       clock,
       diagnostics,
       services: engineServices(() => this),
-      take: (results, seq) => this.#take(results, seq),
+      // Rows are written first: a crash between the two steps repeats a row, and loses nothing.
+      take: (results, seq) => {
+        showAndLog(results, console, this.cluster?.logs ?? this.logs);
+        this.cluster?.take(results.effects);
+        this.ledger.settle(results.effects, seq);
+      },
     });
-    this.recorder = new Recorder(store, clock, diagnostics, () => this.#feed());
+    this.recorder = new Recorder(store, clock, diagnostics, () => this.ledger.feed());
     this.#archive = new Archive(home.logs, settings.logs, clock, diagnostics);
     this.logs = new Logs(this.#archive, settings.logs, clock, diagnostics);
     this.logs.writers = site.extensions.writers;
@@ -106,7 +126,7 @@ export class Monitor {
       diagnostics,
       known,
       baselined: store.hosts.baselined(),
-      onChange: () => (this.#cancelSave ??= clock.after(GATHER_SECONDS, () => this.save())),
+      onChange: () => this.ledger.saveSoon(),
     });
     this.inventory = inventory;
     this.discovery = new Discovery({
@@ -135,8 +155,14 @@ export class Monitor {
     this.inventory.sweepStarted(this.discovery.scopes());
     startSources(this.site.extensions.sources, this.discovery, this.diagnostics);
     this.#upkeep();
-    this.#stopUpkeep = repeat(this.options.clock, UPKEEP_SECONDS, () => this.#upkeep());
+    const checkDisk = watchDisk(this.site.home, this.diagnostics);
+    checkDisk();
+    this.#timers = [
+      repeat(this.clock, UPKEEP_SECONDS, () => this.#upkeep()),
+      repeat(this.clock, DISK_SECONDS, checkDisk),
+    ];
     this.delivery.wake();
+    await this.cluster?.start();
   }
 
   /** Sweeps once, and waits for the scripts and the mail. */
@@ -144,7 +170,7 @@ export class Monitor {
     await this.schedule.run(true);
     await this.inventory.settled();
     this.#endDiscovery();
-    await this.policy.settled(this.options.clock.elapsed() + PATIENCE.timers);
+    await this.policy.settled(this.clock.elapsed() + PATIENCE.timers);
     await this.stop(PATIENCE.onceMail);
   }
 
@@ -153,6 +179,7 @@ export class Monitor {
     const { settings, home } = site;
     await this.policy.reload(this.#plan(site), () => {
       this.site = site;
+      this.ledger.metrics.clear();
       this.logs.settings = this.#archive.settings = settings.logs;
       this.inventory.configure(settings.discovery);
       this.discovery.configure(site.reach(this.options.reach), settings.discovery);
@@ -163,11 +190,7 @@ export class Monitor {
 
   /** Stores what the inventory has changed. */
   save(): void {
-    this.#cancelSave?.();
-    this.#cancelSave = undefined;
-    const changes = this.inventory.takeChanges();
-    for (const event of changes.events) this.#comment(event);
-    this.recorder.commit(() => storeChanges(this.store, changes));
+    this.ledger.save();
   }
 
   stop(mailSeconds = PATIENCE.stopMail): Promise<void> {
@@ -176,8 +199,8 @@ export class Monitor {
   }
 
   async #stop(mailSeconds: number): Promise<void> {
-    const { clock } = this.options;
-    this.#stopUpkeep();
+    const { clock } = this;
+    for (const cancel of this.#timers) cancel();
     this.#endDiscovery();
     // What the scripts do not get to stays pending, for the next start.
     if (this.policy.hasStarted)
@@ -187,6 +210,7 @@ export class Monitor {
         this.policy.until(() => this.policy.backlog === 0),
       );
     await this.policy.stop();
+    this.cluster?.close();
     const lost = this.logs.close();
     const stored = this.recorder.close();
     await Promise.all([this.delivery.finish(this.policy.hasStarted ? mailSeconds : 0), this.#archive.stop()]);
@@ -207,12 +231,13 @@ export class Monitor {
     if (this.discovery.signal.aborted) return;
     this.discovery.stop();
     this.inventory.stop();
+    this.cluster?.stopTaking();
     this.save();
   }
 
   #plan(site: Site): Plan {
     const recall = (): ReturnType<NonNullable<Plan["recall"]>> => ({
-      suppressions: this.store.notices.suppressions(this.options.clock.now()),
+      suppressions: this.store.notices.suppressions(this.clock.now()),
       state: this.store.scriptState.all(),
     });
     return { site, entries: site.entries, live: true, recall };
@@ -225,36 +250,8 @@ export class Monitor {
     }
   }
 
-  #feed(): void {
-    if (this.policy.backlog >= FEED || this.policy.hasStopped) return;
-    for (const { seq, event } of this.store.hosts.pendingAfter(this.#fed, FEED)) {
-      this.#fed = seq;
-      this.policy.send({ kind: "event", ...event }, event.time, seq);
-    }
-  }
-
-  /** Rows are written first: a crash between the two steps repeats a row, and loses nothing. */
-  #take(results: Results, seq: number | undefined): void {
-    const { store, delivery } = this;
-    showAndLog(results, this.options.console, this.logs);
-    const lasting = results.effects.filter(
-      ({ kind }) => kind.startsWith("notice") || kind === "suppress" || kind === "state",
-    );
-    if (lasting.length === 0 && seq === undefined) return this.#feed();
-    this.recorder.commit(() => {
-      for (const effect of lasting) {
-        if (effect.kind === "notice") delivery.sealer.accept(effect.notice);
-        else if (effect.kind === "notice_released") delivery.sealer.release(effect.id, effect.wording);
-        else if (effect.kind === "suppress") store.notices.suppress(effect.suppression);
-        else if (effect.kind === "state") store.scriptState.put(effect.entry);
-      }
-      if (seq !== undefined) store.hosts.acknowledge(seq);
-      if (lasting.length > 0) queueMicrotask(() => delivery.wake());
-    });
-  }
-
   #upkeep(): void {
-    const now = this.options.clock.now();
+    const now = this.clock.now();
     this.inventory.checkpoint();
     forgetRandom(this.inventory, now - this.site.settings.history.keep_random);
     this.recorder.commit(() => {

@@ -10,6 +10,7 @@ import type { GrantSettings } from "../grants.ts";
 import { findPackages, type Package } from "../packages/find.ts";
 import { addPlugins, builtInExtensions, type Extensions } from "../packages/natives.ts";
 import { Home } from "../paths.ts";
+import type { Role } from "../protocol/nodes.ts";
 import type { NoticeSetup } from "../protocol/notices.ts";
 import { advise } from "../values/nearest.ts";
 import { quote } from "../values/text.ts";
@@ -19,6 +20,10 @@ export interface SiteOptions {
   /** Each as `a.b=VALUE`. */
   set: string[];
   bare?: boolean;
+  /** For a node that has joined a cluster: its role and name, and the deployed folder that stands in for site/. */
+  role?: Role;
+  node?: string;
+  policy?: string;
 }
 
 export class Site {
@@ -34,16 +39,24 @@ export class Site {
     readonly options: SiteOptions,
     settingsFile?: string,
   ) {
-    this.home = new Home(options.home);
-    this.settingsFile = settingsFile ?? this.home.siteFile("config.yaml");
+    this.home = new Home(options.home, options.policy);
+    this.settingsFile = settingsFile ?? new Home(options.home).siteFile("config.yaml");
     this.settings = loadSettings(this.settingsFile, options.set);
   }
 
   /** The site's policy: what loads unless `--bare` is given. */
   get entries(): string[] {
+    const { home, node } = this;
+    const forRole = node ? [join(home.site, `${node.role}.ts`)].filter(existsSync) : [];
     return this.options.bare
       ? []
-      : [...this.packages.flatMap(({ script }) => script ?? []), this.home.siteFile("local.ts")];
+      : [...this.packages.flatMap(({ script }) => script ?? []), home.siteFile("local.ts"), ...forRole];
+  }
+
+  /** Absent on a single machine. */
+  get node(): { name: string; role: Role } | undefined {
+    const { role = this.settings.cluster.listen ? "manager" : undefined, node } = this.options;
+    return role && { name: node ?? role, role };
   }
 
   /** Every package on the search path. */
@@ -74,13 +87,14 @@ export class Site {
     const { home, settings } = this;
     const secrets = [
       settings.mail.smtp?.password_file,
+      settings.control.tls?.key_file,
       ...Object.values(settings.webhooks).map((hook) => hook.token_file),
     ];
     const inHome = (paths: (string | undefined)[]): string[] =>
       paths.flatMap((path) => (path ? resolve(home.root, path) : []));
     return {
       allowed: [home.site, ...this.packages.map(({ folder }) => folder), ...inHome(settings.sandbox.read)],
-      denied: [join(home.site, "config.yaml"), home.state, ...inHome(secrets)],
+      denied: [this.settingsFile, join(home.site, "config.yaml"), home.state, ...inHome(secrets)],
     };
   }
 

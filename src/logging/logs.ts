@@ -83,6 +83,13 @@ export class Logs {
     this.#rotate();
   }
 
+  /** Writes rows that are unpacked already, as those of other nodes are. */
+  append(id: number, rows: Cell[][]): void {
+    this.#rotate();
+    for (const row of rows) this.#sinks.get(id)?.add(row);
+    this.write([]);
+  }
+
   /** Writes what waits and finishes every file in place. It gives the number of rows that never reached a file. */
   close(): number {
     this.#flush(true);

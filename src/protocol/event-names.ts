@@ -19,4 +19,6 @@ export const ENGINE_EVENTS = Object.keys({
   weird: 0,
   sweep_done: 0,
   input_done: 0,
+  node_up: 0,
+  node_down: 0,
 } satisfies Record<keyof EngineEvents, 0>);

@@ -113,6 +113,10 @@ export interface EngineEvents {
   weird: { name: string; segment: string; mac?: string; count: number };
   /** A sweep has ended, and every host that it found has had its events. */
   sweep_done: Sweep;
+  /** On a cluster's manager: a sensor or logger has joined, or is back. */
+  node_up: { node: string; role: "sensor" | "logger" };
+  /** On a cluster's manager: a node has fallen silent, was restarted, or is on standby or revoked. */
+  node_down: { node: string; role: "sensor" | "logger" };
   /** An input was read to its end. */
   input_done: { name: string; source: string };
 }

@@ -19,6 +19,12 @@ export const HEALTH_NOTES = {
   "Monitor::Rotation_Failed": "A log cannot be archived.",
   "Monitor::Postprocess_Failed": "`logs.postprocess` failed.",
   "Monitor::Store_Failed": "The state cannot be written.",
+  "Monitor::Disk_Low": "Less than a tenth of the disk is free, and less than 500 MB.",
+  "Monitor::Node_Lost": "A node of the cluster is silent; a sensor's hosts are `unknown`.",
+  "Monitor::Node_Back": "It is there again.",
+  "Monitor::Node_Crashed": "A node's process ended, and its agent starts it again.",
+  "Monitor::Clock_Wrong": "A node's clock is more than 5 s off.",
+  "Monitor::Spool_Full": "A node has had to drop what it could not deliver.",
   "Monitor::Delivery_Failed": "A message was given up.",
 };
 

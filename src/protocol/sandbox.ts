@@ -1,7 +1,9 @@
 // What crosses the sandbox's wall: a batch of messages in, a batch of effects out.
+
 import type { EngineEvent } from "./events.ts";
 import type { InputProblem, InputRequest } from "./inputs.ts";
 import type { LogTarget } from "./logs.ts";
+import type { Role } from "./nodes.ts";
 import type { NoticeRecord, NoticeSetup, Suppression, Wording } from "./notices.ts";
 import type { HealthNotice, Report } from "./report.ts";
 
@@ -41,6 +43,8 @@ export type Effect =
   | { kind: "suppress"; suppression: Suppression }
   | { kind: "switched_off"; script: string }
   | { kind: "state"; entry: StateEntry }
+  | { kind: "publish"; topic: string; name: string; payload: Record<string, unknown> }
+  | { kind: "subscribe"; topic: string }
   | { kind: "metric"; metric: MetricValues }
   | { kind: "inspected"; id: number; result: Inspection };
 
@@ -94,6 +98,8 @@ export interface Setup extends Moment {
   /** Time is the wall clock's. Otherwise it moves only with the times of messages, and `elapsed` is `now`. */
   live: boolean;
   notices: NoticeSetup;
+  /** Present in a cluster. */
+  node?: { name: string; role: Role };
   /** The writer of a log filter that names none. */
   logWriter: string;
   /** All that there are. */

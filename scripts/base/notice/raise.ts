@@ -22,6 +22,9 @@ export interface NoticeEvents {
 /** How many notices are on their way through hooks. The dispatcher resets it, as an interrupt skips `finally`. */
 export const nesting = { depth: 0 };
 
+/** Set on a node whose notices go to the manager. */
+export const forwarding: { send?: (notice: NoticeInput) => void } = {};
+
 const columnNames = (): string[] => noticeLog.columns.map(({ name }) => name);
 
 function lookUp({ note, identifier }: NoticeInput): Suppression | undefined {
@@ -38,6 +41,7 @@ function isDropped(suppression: Suppression | undefined, input: NoticeInput): bo
 
 export function raise(input: NoticeInput): void {
   checkNotice(input, columnNames);
+  if (forwarding.send) return forwarding.send(input);
   let previous = lookUp(input);
   if (isDropped(previous, input)) return;
   if (nesting.depth >= MAX_DEPTH) throw new RangeError("notice hooks keep raising notices for each other");

@@ -15,6 +15,7 @@ export function addWatchingCommands(program: Command): void {
     .description("The monitor. It probes only the networks named here or in the settings; with none it only listens.")
     .option("--local", LOCAL)
     .option("--once", "sweep once, finish the scripts, try the mail and exit")
+    .option("--join <token>", "join a cluster with this token, or the one in this file; it is remembered")
     .option("--watch", "reload when a script or the settings change");
   withExamples(run, "run 192.168.1.0/24", "run --local --set discovery.interval=30s");
 

@@ -1,0 +1,54 @@
+// The process of a node. Its agent starts it, and speaks to it over Node's IPC channel.
+
+import { describePlan } from "../../discovery/overview.ts";
+import { openSystem } from "../../discovery/system.ts";
+import type { Reach } from "../../discovery/topology.ts";
+import { wallClock } from "../../engine/clock.ts";
+import type { Console } from "../../engine/outlet.ts";
+import { openSite, type SiteOptions } from "../../engine/site.ts";
+import { advise } from "../../values/nearest.ts";
+import { quote } from "../../values/text.ts";
+import { recallTicket } from "../credentials.ts";
+import { respond } from "../requests.ts";
+import { Node } from "./node.ts";
+import type { FromChild } from "./supervisor.ts";
+
+export interface StartOrder {
+  options: SiteOptions;
+  reach: Reach;
+}
+
+const tell = (message: FromChild): void => void (process.connected && process.send?.(message, () => {}));
+const console: Console = { say: (...say) => tell({ say }), print: (text) => void process.stdout.write(text) };
+let node: Node | undefined;
+
+const handlers = {
+  async start({ options, reach }: StartOrder): Promise<void> {
+    const site = await openSite(options);
+    node = new Node(site, recallTicket(site.home.state), reach, await openSystem(), wallClock, console);
+    await node.start();
+    for (const line of node.discovery ? describePlan(node.discovery) : []) console.say("info", line);
+    for (const line of node.discovery?.system.advice ?? []) console.say("warning", line);
+  },
+  async print({ name }: { name: string }): Promise<unknown> {
+    const { names = [], value } = (await node?.policy.inspect(name)) ?? {};
+    if (value === undefined) throw new Error(`no option or table is named ${quote(name)}; ${advise(name, names)}`);
+    return JSON.parse(value);
+  },
+};
+
+let stopping: Promise<void> | undefined;
+const stop = (): void => {
+  stopping ??= Promise.resolve(node?.stop()).finally(() => process.exit());
+};
+
+process.on("message", async (request: { id: string; op: string }) =>
+  tell({ response: await respond(handlers, request) }),
+);
+// Without its agent it must not live on. A Ctrl-C reaches both, and is the agent's to act on.
+process
+  .on("disconnect", stop)
+  .on("SIGTERM", stop)
+  .on("SIGINT", () => {})
+  .on("SIGHUP", () => {});
+process.stdout.on("error", () => {});
