@@ -68,6 +68,6 @@ if (setup.node?.role === "manager") {
     const own = isHealth
       ? { msg: `${from}: ${notice.msg}`, identifier: notice.identifier && `${from} ${notice.identifier}` }
       : {};
-    raise({ ...notice, ...own, peer_descr: from } as NoticeInput);
+    raise({ ...notice, ...own, peer_descr: from });
   });
 }

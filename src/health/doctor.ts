@@ -74,7 +74,7 @@ async function checkNetworks({ settings }: Site, status: Status | undefined): Pr
     topology.targets.map((target) => ({
       cidr: target.cidr,
       interface: target.link,
-      trouble: topology.trouble(target),
+      trouble: (target.link && topology.linkTrouble(target.link)) || topology.targetTrouble(target),
     }));
   const links = [...topology.links.keys()].join(", ");
   if (targets.length === 0)

@@ -37,6 +37,8 @@ interface Facts {
   n?: number;
   proto?: string;
   uid?: string;
+  /** In a cluster, the node that raised it. Absent for the manager's own. */
+  peer_descr?: string;
   id?: { orig_h: string; orig_p: string | number; resp_h: string; resp_p: string | number };
   /** In place of `msg`. The site's prefix goes before it. */
   email_subject?: string;

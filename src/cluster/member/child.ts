@@ -37,9 +37,11 @@ const handlers = {
   },
 };
 
-let stopping: Promise<void> | undefined;
+let isStopping = false;
 const stop = (): void => {
-  stopping ??= Promise.resolve(node?.stop()).finally(() => process.exit());
+  if (isStopping) return;
+  isStopping = true;
+  void Promise.resolve(node?.stop()).finally(() => process.exit());
 };
 
 process.on("message", async (request: { id: string; op: string }) =>
