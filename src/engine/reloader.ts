@@ -15,7 +15,8 @@ const MAX_TOLD = 20;
 const NEED_RESTART: Record<string, (site: Site) => unknown> = {
   control: ({ settings }) => settings.control,
   cluster: ({ settings }) => ({ ...settings.cluster, networks: undefined }),
-  "packages.native": ({ settings: { packages } }) => packages.native.filter((name) => !packages.disabled.includes(name)),
+  "packages.native": ({ settings: { packages } }) =>
+    packages.native.filter((name) => !packages.disabled.includes(name)),
   "packages.settings": ({ settings }) => settings.packages.settings,
 };
 

@@ -27,7 +27,8 @@ export type Workload = (setting: Setting) => Promise<Result>;
 
 export const lanwarden = (...args: string[]) => [process.execPath, CLI, ...args];
 export const median = (values: number[]) => values.toSorted((a, b) => a - b)[values.length >> 1];
-export const show = ({ seconds, megabytes }: Figure) => [seconds && `${seconds.toFixed(2)} s`, megabytes && `${megabytes.toFixed(0)} MB`].filter(Boolean).join(", ");
+export const show = ({ seconds, megabytes }: Figure) =>
+  [seconds && `${seconds.toFixed(2)} s`, megabytes && `${megabytes.toFixed(0)} MB`].filter(Boolean).join(", ");
 
 export function check(what: string, actual: unknown, expected: unknown) {
   if (actual !== expected) throw new Error(`${what} is ${actual}, not ${expected}`);
@@ -43,13 +44,20 @@ export async function measure(lab: Lab, command: string[], runs: number, before 
     const [start, end] = stdout.split(" ").map(Number);
     samples.push([end - start, Number(lab.home.read("peak")) / 1024]);
   }
-  return { seconds: median(samples.map(([seconds]) => seconds)), megabytes: median(samples.map(([, megabytes]) => megabytes)) };
+  return {
+    seconds: median(samples.map(([seconds]) => seconds)),
+    megabytes: median(samples.map(([, megabytes]) => megabytes)),
+  };
 }
 
 /** Of a running process. */
 export function usage(pid: number) {
   const status = readFileSync(`/proc/${pid}/status`, "utf8");
   const megabytes = (name: string) => Number(new RegExp(`${name}:\\s*(\\d+)`).exec(status)[1]) / 1024;
-  const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8").replace(/.*\) /, "").split(" ").slice(11, 13).map(Number);
+  const [user, system] = readFileSync(`/proc/${pid}/stat`, "utf8")
+    .replace(/.*\) /, "")
+    .split(" ")
+    .slice(11, 13)
+    .map(Number);
   return { resident: megabytes("VmRSS"), peak: megabytes("VmHWM"), processor: (user + system) / 100 };
 }

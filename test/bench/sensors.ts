@@ -17,15 +17,21 @@ async function sensor(token: string, site: number) {
   const spool = randomUUID();
   let [sent, acknowledged, last, pulses] = [0, 0, 0, 0];
   let wake = () => {};
-  const link = new Link(ticket, { high_water_mark: 1000, linger: 0, max_frame: 1 << 25 }, [TOPICS.node(ticket.name)], wallClock, {
-    report: () => ({ part: "node", targets: [], exclude: [], lost: [], spooled: 0 }),
-    frame(_, frame) {
-      if (frame.kind === "ack") acknowledged = frame.seq;
-      if (frame.kind === "pulse") pulses++;
-      wake();
+  const link = new Link(
+    ticket,
+    { high_water_mark: 1000, linger: 0, max_frame: 1 << 25 },
+    [TOPICS.node(ticket.name)],
+    wallClock,
+    {
+      report: () => ({ part: "node", targets: [], exclude: [], lost: [], spooled: 0 }),
+      frame(_, frame) {
+        if (frame.kind === "ack") acknowledged = frame.seq;
+        if (frame.kind === "pulse") pulses++;
+        wake();
+      },
+      fault: console.error,
     },
-    fault: console.error,
-  });
+  );
   const news = () => new Promise<void>((resolve) => (wake = resolve));
   while (pulses < 3) await news();
   return async (count: number) => {
@@ -34,9 +40,24 @@ async function sensor(token: string, site: number) {
         const items = Array.from({ length: BATCH }, (_, i) => {
           const n = (sent * BATCH + i) % each;
           const ip = `10.0.${n >> 8}.${n & 255}`;
-          return { is: "sighting", sighting: { time: Date.now() / 1000, segment: "lan0", method: "arp", ip, mac: macFor(`10.${site}.${n >> 8}.${n & 255}`) } };
+          return {
+            is: "sighting",
+            sighting: {
+              time: Date.now() / 1000,
+              segment: "lan0",
+              method: "arp",
+              ip,
+              mac: macFor(`10.${site}.${n >> 8}.${n & 255}`),
+            },
+          };
         });
-        link.send({ kind: "batch", spool, seq: sent + 1, first: acknowledged + 1, items: [{ is: "sweeping", scopes: [{ segment: "lan0" }] }, ...items] });
+        link.send({
+          kind: "batch",
+          spool,
+          seq: sent + 1,
+          first: acknowledged + 1,
+          items: [{ is: "sweeping", scopes: [{ segment: "lan0" }] }, ...items],
+        });
       }
     }
   };

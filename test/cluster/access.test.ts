@@ -20,15 +20,26 @@ test("an outside program sends and hears events, and can do nothing else", async
   const outsider = start(token);
   const send = (topic: string, frame: object) => outsider.child.stdin.write(`${JSON.stringify([topic, frame])}\n`);
   /** ZeroMQ drops what is published before the link is up, so it is sent until it shows. */
-  const sendUntil = (topic: string, frame: object, text: string) => eventually(() => send(topic, frame) && (manager.stdout + manager.stderr).includes(text), () => manager.stderr);
+  const sendUntil = (topic: string, frame: object, text: string) =>
+    eventually(
+      () => send(topic, frame) && (manager.stdout + manager.stderr).includes(text),
+      () => manager.stderr,
+    );
   const door = { kind: "event", name: "door_opened", payload: { room: "lab", from: "forged" } };
 
   await outsider.says("pulse");
   await sendUntil("lanwarden.doors.", door, "door lab from doors");
-  await outsider.says('lanwarden.doors. {"v":1,"from":"manager","kind":"event","name":"lights_on","payload":{"room":"lab"}');
+  await outsider.says(
+    'lanwarden.doors. {"v":1,"from":"manager","kind":"event","name":"lights_on","payload":{"room":"lab"}',
+  );
 
   const pid = sites.nodePid("a");
-  for (const from of ["a", "manager"]) await sendUntil("lanwarden.doors.", { ...door, from }, `it claims to be from ${from}, without that node's password`);
+  for (const from of ["a", "manager"])
+    await sendUntil(
+      "lanwarden.doors.",
+      { ...door, from },
+      `it claims to be from ${from}, without that node's password`,
+    );
   await sendUntil("control.agent.a.", { kind: "request", id: "1", op: "standby" }, "refused a request from doors");
   await sendUntil("control.node.a.", { kind: "ack", spool: "", seq: 1 }, "refused an ack from doors");
   await sendUntil("control.agent.a.", door, "refused an event from doors");
@@ -40,7 +51,9 @@ test("an outside program sends and hears events, and can do nothing else", async
   const elsewhere = newHome({ "site/config.yaml": MANAGER_SETTINGS }, context);
   const ticketOf = (text: string) => JSON.parse(Buffer.from(text.slice(4), "base64url").toString());
   const { publicKey, secretKey } = ticketOf((await elsewhere.run(["cluster", "invite", "doors"])).stdout);
-  const stranger = start(`lw1_${Buffer.from(JSON.stringify({ ...ticketOf(token), publicKey, secretKey })).toString("base64url")}`);
+  const stranger = start(
+    `lw1_${Buffer.from(JSON.stringify({ ...ticketOf(token), publicKey, secretKey })).toString("base64url")}`,
+  );
   await manager.says("its key is not invited");
   expect(stranger.stdout).toBe("");
 
@@ -58,7 +71,11 @@ test("an outside program sends and hears events, and can do nothing else", async
 
 test("invitations are checked, and keys are private", async () => {
   const home = newHome();
-  expect(await home.run(["cluster", "invite", "a"])).toMatchObject({ code: 1, stdout: "", stderr: expect.stringContaining("set cluster.listen") });
+  expect(await home.run(["cluster", "invite", "a"])).toMatchObject({
+    code: 1,
+    stdout: "",
+    stderr: expect.stringContaining("set cluster.listen"),
+  });
   home.write({ "site/config.yaml": 'cluster: { listen: "tcp://*:5555" }' });
   const invite = (...args: string[]) => home.run(["cluster", "invite", ...args]);
   expect(await invite("a")).toMatchObject({ code: 2, stderr: expect.stringContaining("give --address") });
@@ -66,6 +83,10 @@ test("invitations are checked, and keys are private", async () => {
   const { stdout } = await invite("a", "--address", "tcp://10.0.0.5:5555");
   expect(stdout).toMatch(/^lw1_[\w-]+\n$/);
   expect((await invite("a", "--address", "tcp://10.0.0.5:5555")).stderr).toContain("invited already");
-  for (const file of ["manager.json", "nodes/a.json"]) expect(statSync(home.path("state/cluster", file)).mode & 0o777).toBe(0o600);
-  expect(await newHome().run(["run", "--join", stdout.slice(0, 80)])).toMatchObject({ code: 2, stderr: expect.not.stringContaining(stdout.slice(4, 40)) });
+  for (const file of ["manager.json", "nodes/a.json"])
+    expect(statSync(home.path("state/cluster", file)).mode & 0o777).toBe(0o600);
+  expect(await newHome().run(["run", "--join", stdout.slice(0, 80)])).toMatchObject({
+    code: 2,
+    stderr: expect.not.stringContaining(stdout.slice(4, 40)),
+  });
 });

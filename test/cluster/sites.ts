@@ -1,5 +1,5 @@
 // A manager in the lab's first namespace, and sites that each have a machine with its own 192.168.1.0/24.
-import { macFor, type Lab } from "../lab/lab.ts";
+import { type Lab, macFor } from "../lab/lab.ts";
 import { eventually, type Process } from "../lab/process.ts";
 
 export const MANAGER_SETTINGS = `
@@ -18,7 +18,9 @@ export class Sites {
 
   async startManager(args: string[] = []) {
     // It listens on a link of its own, so that the uplinks' neighbours are no hosts.
-    this.lab.sh("ip link show idle0 >/dev/null 2>&1 || { ip link add name idle0 type veth peer name idle1; ip link set idle0 up; ip link set idle1 up; }");
+    this.lab.sh(
+      "ip link show idle0 >/dev/null 2>&1 || { ip link add name idle0 type veth peer name idle1; ip link set idle0 up; ip link set idle1 up; }",
+    );
     this.manager = this.lab.start(["run", "--set", "discovery.listen=idle0", ...args]);
     await this.manager.says("managing a cluster");
   }
@@ -30,7 +32,9 @@ export class Sites {
     this.lab.sh(`ip netns add ${name}; ip netns add ${name}-lan`);
     this.lab.sh(`${quiet}; echo 1 > /proc/sys/net/ipv4/conf/all/arp_ignore`, `${name}-lan`);
     this.lab.sh(quiet, name);
-    this.lab.sh(`ip link add name to-${name} type veth peer name uplink netns ${name}; ip addr add 10.99.${n}.1/24 dev to-${name}; ip link set to-${name} up`);
+    this.lab.sh(
+      `ip link add name to-${name} type veth peer name uplink netns ${name}; ip addr add 10.99.${n}.1/24 dev to-${name}; ip link set to-${name} up`,
+    );
     this.lab.sh(
       `ip link set lo up; ip addr add 10.99.${n}.2/24 dev uplink; ip link set uplink up; ip route add 10.99.0.0/16 via 10.99.${n}.1
       ip link add name lan0 address 00:00:5e:00:53:1${n} type veth peer name wire netns ${name}-lan
@@ -45,7 +49,10 @@ export class Sites {
   }
 
   startAgent(name: string, args: string[] = [], env = {}) {
-    this.agents[name] = this.lab.start(["run", "--home", name, "--set", "discovery.interval=1s", ...args], { namespace: name, env });
+    this.agents[name] = this.lab.start(["run", "--home", name, "--set", "discovery.interval=1s", ...args], {
+      namespace: name,
+      env,
+    });
     return this.agents[name];
   }
 
@@ -57,7 +64,10 @@ export class Sites {
 
   join(site: string, ip: string, mac = macFor(ip)) {
     const link = `h${mac.replaceAll(":", "")}`;
-    this.lab.sh(`ip link add link wire name ${link} address ${mac} type macvlan mode bridge; ip addr add ${ip}/24 dev ${link}; ip link set ${link} up`, `${site}-lan`);
+    this.lab.sh(
+      `ip link add link wire name ${link} address ${mac} type macvlan mode bridge; ip addr add ${ip}/24 dev ${link}; ip link set ${link} up`,
+      `${site}-lan`,
+    );
   }
 
   leave(site: string, mac: string) {
@@ -66,7 +76,10 @@ export class Sites {
 
   /** Drops all that crosses a site's uplink, and returns what heals that. */
   partition(site: string) {
-    const chains = ["input priority 0; }\nadd rule inet cut input iifname uplink drop", "output priority 0; }\nadd rule inet cut output oifname uplink drop"];
+    const chains = [
+      "input priority 0; }\nadd rule inet cut input iifname uplink drop",
+      "output priority 0; }\nadd rule inet cut output oifname uplink drop",
+    ];
     const rules = chains.map((chain) => `add chain inet cut ${chain.split(" ")[0]} { type filter hook ${chain}`);
     this.lab.sh(`nft -f - <<END\nadd table inet cut\n${rules.join("\n")}\nEND`, site);
     return () => this.lab.sh("nft delete table inet cut", site);
@@ -83,7 +96,10 @@ export class Sites {
 
   /** Waits until the manager has had the first sweep of so many sites. */
   async baselines(count: number) {
-    await eventually(() => this.manager.events("host_new").filter(({ host }) => host.method === "self").length === count, () => this.manager.stderr);
+    await eventually(
+      () => this.manager.events("host_new").filter(({ host }) => host.method === "self").length === count,
+      () => this.manager.stderr,
+    );
     await eventually(async () => (await this.json("notices", "--note", "Baseline")).length > 0);
   }
 }

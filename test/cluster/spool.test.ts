@@ -14,7 +14,16 @@ function link(limit = 1 << 20) {
   const diagnostics = { report: ({ message }) => told.push(message), notice: ({ note }) => told.push(note) };
   const store = Store.forWriting(home.root);
   const wire = [];
-  const open = () => new Spool({ name: "test", state: home.root, limit, maxFrame: 1 << 20, clock, diagnostics, send: (batch) => wire.push(batch) });
+  const open = () =>
+    new Spool({
+      name: "test",
+      state: home.root,
+      limit,
+      maxFrame: 1 << 20,
+      clock,
+      diagnostics,
+      send: (batch) => wire.push(batch),
+    });
   const cursors = new Cursors("rows", store, diagnostics);
   const taken = [];
   const receive = (batch) => {
@@ -25,7 +34,10 @@ function link(limit = 1 << 20) {
 }
 
 test("whatever is lost, repeated or restarted, each item arrives once and in order", () => {
-  const steps = fc.array(fc.constantFrom("add", "add", "deliver", "deliver", "lose", "repeat", "lose ack", "wait", "restart"), { maxLength: 60 });
+  const steps = fc.array(
+    fc.constantFrom("add", "add", "deliver", "deliver", "lose", "repeat", "lose ack", "wait", "restart"),
+    { maxLength: 60 },
+  );
   fc.assert(
     fc.property(steps, (plan) => {
       const { clock, wire, open, taken, receive } = link();
@@ -64,7 +76,10 @@ test("a full spool drops its oldest batches, and both ends say so", () => {
   wire.length = 0;
   spool.resend();
   wire.forEach(receive);
-  expect([taken, told]).toEqual([["first", "fourth", "fifth"], ["Monitor::Spool_Full", "a had to drop 2 batches of rows"]]);
+  expect([taken, told]).toEqual([
+    ["first", "fourth", "fifth"],
+    ["Monitor::Spool_Full", "a had to drop 2 batches of rows"],
+  ]);
 });
 
 test("requests expire, take answers only from whom they ask, and are collected under their parent", async () => {
@@ -76,13 +91,24 @@ test("requests expire, take answers only from whom they ask, and are collected u
   requests.answer("a", { id: ids.b, result: "forged" });
   requests.answer("c", { id: ids.c, error: "no" });
   clock.advanceTo(10);
-  expect(await outcomes).toEqual([{ name: "a", result: 1 }, { name: "b", error: "b did not answer within 10 s" }, { name: "c", error: "no" }]);
+  expect(await outcomes).toEqual([
+    { name: "a", result: 1 },
+    { name: "b", error: "b did not answer within 10 s" },
+    { name: "c", error: "no" },
+  ]);
   expect(new Set(Object.values(ids).map((id) => id.split("/")[0])).size).toBe(1);
 });
 
 test("any bytes give a frame or a reason", () => {
-  const framed = fc.dictionary(fc.constantFrom("kind", "name", "id", "items", "seq"), fc.oneof(fc.jsonValue(), fc.constantFrom("event", "batch", "ack")));
-  const texts = fc.oneof(fc.string(), fc.json(), framed.map((rest) => JSON.stringify({ v: 1, from: "a", ...rest })));
+  const framed = fc.dictionary(
+    fc.constantFrom("kind", "name", "id", "items", "seq"),
+    fc.oneof(fc.jsonValue(), fc.constantFrom("event", "batch", "ack")),
+  );
+  const texts = fc.oneof(
+    fc.string(),
+    fc.json(),
+    framed.map((rest) => JSON.stringify({ v: 1, from: "a", ...rest })),
+  );
   fc.assert(
     fc.property(texts, (text) => {
       const frame = decodeFrame(Buffer.from(text));

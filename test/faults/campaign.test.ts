@@ -14,15 +14,32 @@ import "lanwarden/policy/new-hosts";
 const table = Input.table({ source: "table.tsv", mode: "reread", key: { n: t.count } });
 const ticks = Log.stream("Ticks::LOG", { size: t.count });
 every("20ms", () => ticks.write({ size: table.size }));`;
-const SETTINGS = ["logs.rotate=1s", "discovery.interval=200ms", "discovery.wait=50ms", "discovery.rate=0", "mail.max_per_hour=0"].flatMap((each) => ["--set", each]);
+const SETTINGS = [
+  "logs.rotate=1s",
+  "discovery.interval=200ms",
+  "discovery.wait=50ms",
+  "discovery.rate=0",
+  "mail.max_per_hour=0",
+].flatMap((each) => ["--set", each]);
 
-test("every host that joined has its notice and its mail, no archive is damaged, and the store opens", { timeout: 60_000 + ROUNDS * 20_000 }, async (context) => {
-  const lab = await newLab(context, { cidr: "10.1.0.0/22", files: { "site/local.ts": LOCAL, "site/table.tsv": "n\n" } });
+test("every host that joined has its notice and its mail, no archive is damaged, and the store opens", {
+  timeout: 60_000 + ROUNDS * 20_000,
+}, async (context) => {
+  const lab = await newLab(context, {
+    cidr: "10.1.0.0/22",
+    files: { "site/local.ts": LOCAL, "site/table.tsv": "n\n" },
+  });
   const servers = [await lab.smtp()];
   const args = ["run", lab.cidr, ...servers[0].settings, ...SETTINGS];
   await lab.run([...args, "--once"]);
-  const step = fc.record({ pause: fc.integer({ min: 0, max: 400 }), action: fc.constantFrom("announce", "announce", "join", "table", "mail server") });
-  const rounds = fc.sample(fc.record({ steps: fc.array(step, { minLength: 2, maxLength: 6 }), early: fc.nat(4), last: fc.nat(60) }), { seed: SEEDED.seed, numRuns: ROUNDS });
+  const step = fc.record({
+    pause: fc.integer({ min: 0, max: 400 }),
+    action: fc.constantFrom("announce", "announce", "join", "table", "mail server"),
+  });
+  const rounds = fc.sample(
+    fc.record({ steps: fc.array(step, { minLength: 2, maxLength: 6 }), early: fc.nat(4), last: fc.nat(60) }),
+    { seed: SEEDED.seed, numRuns: ROUNDS },
+  );
   const joined: string[] = [];
   let isServing = true;
 
@@ -50,20 +67,36 @@ test("every host that joined has its notice and its mail, no archive is damaged,
 
   if (!isServing) servers.push(await lab.smtp());
   expect(await lab.run([...args, "--once"])).toMatchObject({ code: 0 });
-  const mailsOf = (mac: string) => new Set(servers.flatMap(({ mails }) => mails).filter(({ text }) => text.includes(mac)).map(({ messageId }) => messageId));
+  const mailsOf = (mac: string) =>
+    new Set(
+      servers
+        .flatMap(({ mails }) => mails)
+        .filter(({ text }) => text.includes(mac))
+        .map(({ messageId }) => messageId),
+    );
   await eventually(() => joined.every((mac) => mailsOf(mac).size > 0));
   const notices = JSON.parse((await lab.run(["notices", "--note", "New_Host", "--limit", "10000", "--json"])).stdout);
-  expect(notices.map(({ host, outcome }) => `${host.mac} ${outcome}`).sort()).toEqual(joined.map((mac) => `${mac} sent`).sort());
+  expect(notices.map(({ host, outcome }) => `${host.mac} ${outcome}`).sort()).toEqual(
+    joined.map((mac) => `${mac} sent`).sort(),
+  );
   expect(joined.filter((mac) => mailsOf(mac).size !== 1)).toEqual([]);
   const logged = (await lab.run(["logs", "hosts", "--where", "event=new", "--fields", "mac"])).stdout;
   expect(joined.filter((mac) => !logged.includes(mac))).toEqual([]);
 
-  const archives = readdirSync(lab.home.path("logs"), { recursive: true, encoding: "utf8" }).filter((name) => name.endsWith(".gz"));
+  const archives = readdirSync(lab.home.path("logs"), { recursive: true, encoding: "utf8" }).filter((name) =>
+    name.endsWith(".gz"),
+  );
   expect(archives.length).toBeGreaterThan(ROUNDS);
   for (const name of archives) {
-    const lines = gunzipSync(readFileSync(lab.home.path("logs", name))).toString().split("\n");
+    const lines = gunzipSync(readFileSync(lab.home.path("logs", name)))
+      .toString()
+      .split("\n");
     const width = lines.find((line) => line.startsWith("#fields")).split("\t").length - 1;
-    expect([name, lines.pop(), lines.filter((line) => line[0] !== "#" && line.split("\t").length !== width)]).toEqual([name, "", []]);
+    expect([name, lines.pop(), lines.filter((line) => line[0] !== "#" && line.split("\t").length !== width)]).toEqual([
+      name,
+      "",
+      [],
+    ]);
   }
   expect(lab.home.list("logs/.rotating")).toEqual([]);
   expect((await lab.run(["doctor"])).stdout).toMatch(new RegExp(`ok +state +${joined.length + 1} hosts known`));

@@ -17,18 +17,26 @@ describe.concurrent("a machine that misbehaves", () => {
     lab.sh(`cat /dev/zero > ${disk}/filler || true`);
     await announce(lab, "192.168.1.30", "while-full");
     await monitor.says("Monitor::Store_Failed");
-    await eventually(() => smtp.mails.some(({ text }) => text.includes("cannot write the state")), () => monitor.stderr);
+    await eventually(
+      () => smtp.mails.some(({ text }) => text.includes("cannot write the state")),
+      () => monitor.stderr,
+    );
     lab.sh(`rm ${disk}/filler`);
     await eventually(() => smtp.mails.some(({ text }) => text.includes("while-full")));
     expect((await monitor.stop()).code).toBe(0);
-    expect((await lab.run(["logs", "hosts", "--home", disk, "--where", "name=while-full", "--fields", "event"])).stdout).toBe("event\nnew\n");
+    expect(
+      (await lab.run(["logs", "hosts", "--home", disk, "--where", "name=while-full", "--fields", "event"])).stdout,
+    ).toBe("event\nnew\n");
   });
 
   test("a read-only home is refused at the start, and a read-only log folder is ridden out", async (context) => {
     const lab = await newLab(context);
     const logs = lab.home.path("logs");
     lab.sh(`mkdir ${logs}; mount -t tmpfs -o ro tmpfs ${logs}`);
-    expect(await lab.run(["run", "--home", logs])).toMatchObject({ code: 1, stderr: "lanwarden: cannot write to logs/state: read-only file system\n" });
+    expect(await lab.run(["run", "--home", logs])).toMatchObject({
+      code: 1,
+      stderr: "lanwarden: cannot write to logs/state: read-only file system\n",
+    });
     const smtp = await lab.smtp();
     const monitor = await lab.monitor(smtp.settings);
     await eventually(() => smtp.mails.some(({ text }) => text.includes("read-only file system")));
@@ -42,11 +50,16 @@ describe.concurrent("a machine that misbehaves", () => {
       Date.now = () => now() + step; process.on("SIGUSR2", () => { step = steps.shift(); });`;
     const lab = await newLab(context, { files: { "stepping.cjs": stepping } });
     lab.join("192.168.1.10");
-    const monitor = await lab.monitor(["--set", "discovery.interval=200ms"], { env: { NODE_OPTIONS: `--require ${lab.home.path("stepping.cjs")}` } });
+    const monitor = await lab.monitor(["--set", "discovery.interval=200ms"], {
+      env: { NODE_OPTIONS: `--require ${lab.home.path("stepping.cjs")}` },
+    });
     for (const [i, name] of ["tomorrow", "yesterday"].entries()) {
       monitor.child.kill("SIGUSR2");
       await announce(lab, `192.168.1.3${i}`, name);
-      await eventually(() => monitor.events("sent").some(({ subject }) => subject.includes(name)), () => monitor.stderr);
+      await eventually(
+        () => monitor.events("sent").some(({ subject }) => subject.includes(name)),
+        () => monitor.stderr,
+      );
     }
     await monitor.stop();
     expect(monitor.events("host_down")).toEqual([]);
@@ -56,7 +69,9 @@ describe.concurrent("a machine that misbehaves", () => {
   test("during a flood of frames a newcomer is still mailed, and the flood makes a few rows", async (context) => {
     const lab = await newLab(context);
     const monitor = await lab.monitor();
-    const flood = Array.from({ length: 20_000 }, (_, i) => arp("00:1b:63:00:00:01", "192.168.1.50").subarray(0, i % 2 ? 42 : 30));
+    const flood = Array.from({ length: 20_000 }, (_, i) =>
+      arp("00:1b:63:00:00:01", "192.168.1.50").subarray(0, i % 2 ? 42 : 30),
+    );
     await lab.inject(...flood);
     lab.join("192.168.1.30");
     await eventually(async () => {

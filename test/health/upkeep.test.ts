@@ -11,21 +11,37 @@ describe.concurrent("upkeep", () => {
       const { code, stdout } = await lab.run(["doctor", "--json", ...args], { unprivileged: true });
       return { code, findings: JSON.parse(stdout).filter(({ level }) => level !== "ok") };
     };
-    const finding = (topic: string, message: RegExp) => expect.objectContaining({ topic, message: expect.stringMatching(message), remedy: expect.stringMatching(/\w/) });
-    expect(await lab.run(["status"])).toMatchObject({ code: 1, stderr: expect.stringContaining("no monitor is running") });
+    const finding = (topic: string, message: RegExp) =>
+      expect.objectContaining({ topic, message: expect.stringMatching(message), remedy: expect.stringMatching(/\w/) });
+    expect(await lab.run(["status"])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("no monitor is running"),
+    });
     const monitor = await lab.monitor();
     const { code, stdout } = await lab.run(["status"]);
     expect(code).toBe(0);
-    expect(stdout).toMatch(/^Monitor: +healthy.*\nNetwork: +192.168.1.0\/24 on lan0, by ARP.*\nHosts: +1 up.*\nLast sweep: .*\nPackets: .* 0 dropped.*\nOutbox: .*\nScripts: .*\nMemory: .*\nDisk: /);
+    expect(stdout).toMatch(
+      /^Monitor: +healthy.*\nNetwork: +192.168.1.0\/24 on lan0, by ARP.*\nHosts: +1 up.*\nLast sweep: .*\nPackets: .* 0 dropped.*\nOutbox: .*\nScripts: .*\nMemory: .*\nDisk: /,
+    );
     expect(await doctor()).toEqual({ code: 0, findings: [finding("mail", /no mail server/)] });
 
     lab.sh("ip link set lan0 down");
     await monitor.says("Monitor::Network_Lost");
-    expect(await lab.run(["status"])).toMatchObject({ code: 1, stdout: expect.stringContaining("cannot watch lan0: it is down") });
-    await monitor.stop("SIGKILL");
-    expect(await doctor("--set", "networks=192.168.1.0/24", "--set", "mail={to: a@example.org, smtp: {host: 127.0.0.1}}")).toEqual({
+    expect(await lab.run(["status"])).toMatchObject({
       code: 1,
-      findings: [finding("monitor", /was killed/), finding("permissions", /raw sockets/), finding("interfaces", /it is down/), finding("mail", /127.0.0.1:587: connection refused/)],
+      stdout: expect.stringContaining("cannot watch lan0: it is down"),
+    });
+    await monitor.stop("SIGKILL");
+    expect(
+      await doctor("--set", "networks=192.168.1.0/24", "--set", "mail={to: a@example.org, smtp: {host: 127.0.0.1}}"),
+    ).toEqual({
+      code: 1,
+      findings: [
+        finding("monitor", /was killed/),
+        finding("permissions", /raw sockets/),
+        finding("interfaces", /it is down/),
+        finding("mail", /127.0.0.1:587: connection refused/),
+      ],
     });
     lab.home.write({ "site/config.yaml": "netwroks: []\n" });
     expect((await doctor()).findings).toContainEqual(finding("settings", /config.yaml:1: .*did you mean networks/));
@@ -36,7 +52,9 @@ describe.concurrent("upkeep", () => {
     const logs = lab.home.path("logs");
     lab.sh(`mkdir ${logs}; mount -t tmpfs -o size=10m tmpfs ${logs}; head -c 9700000 /dev/zero > ${logs}/filler`);
     await lab.monitor();
-    await eventually(async () => /Monitor::Disk_Low +only \d+.* free on the disk with logs\/ +sent/.test((await lab.run(["notices"])).stdout));
+    await eventually(async () =>
+      /Monitor::Disk_Low +only \d+.* free on the disk with logs\/ +sent/.test((await lab.run(["notices"])).stdout),
+    );
     expect((await lab.run(["status"])).code).toBe(1);
   });
 
@@ -47,7 +65,10 @@ describe.concurrent("upkeep", () => {
     await lab.run(["label", "192.168.1.10", "nas"]);
     const { stdout: token } = await lab.run(["token"]);
     expect((await lab.run(["backup", "copy"])).code).toBe(0);
-    expect(await lab.run(["backup", "copy"])).toMatchObject({ code: 1, stderr: expect.stringContaining("overwrites nothing") });
+    expect(await lab.run(["backup", "copy"])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("overwrites nothing"),
+    });
     const restored = newHome({}, context);
     renameSync(lab.home.path("copy"), restored.path("state"));
     expect(JSON.parse((await restored.run(["hosts", "nas", "--json"])).stdout)).toMatchObject([{ ip: "192.168.1.10" }]);
@@ -57,10 +78,29 @@ describe.concurrent("upkeep", () => {
   test("systemd accepts the unit, which grants CAP_NET_RAW alone", async (context) => {
     unless(context, !hasProgram("systemd-analyze") && "systemd-analyze is not installed");
     const home = newHome({ "my 100% home/site/config.yaml": "" }, context);
-    const { stdout } = await home.run(["service", "10.0.0.7/24", "--user", "nobody2", "--home", "my 100% home", "--set", "mail.subject_prefix=$HOME"]);
+    const { stdout } = await home.run([
+      "service",
+      "10.0.0.7/24",
+      "--user",
+      "nobody2",
+      "--home",
+      "my 100% home",
+      "--set",
+      "mail.subject_prefix=$HOME",
+    ]);
     home.write({ "lanwarden.service": stdout });
-    expect(await new Process(["systemd-analyze", "verify", home.path("lanwarden.service")]).ended).toEqual({ code: 0, stdout: "", stderr: "" });
-    expect(stdout.match(/^(User|\w*Capabilit\w+)=.*/gm)).toEqual(["User=nobody2", "AmbientCapabilities=CAP_NET_RAW", "CapabilityBoundingSet=CAP_NET_RAW"]);
-    expect(stdout).toContain(`run 10.0.0.0/24 --set "mail.subject_prefix=$$HOME" --home "${home.root}/my 100%% home"\n`);
+    expect(await new Process(["systemd-analyze", "verify", home.path("lanwarden.service")]).ended).toEqual({
+      code: 0,
+      stdout: "",
+      stderr: "",
+    });
+    expect(stdout.match(/^(User|\w*Capabilit\w+)=.*/gm)).toEqual([
+      "User=nobody2",
+      "AmbientCapabilities=CAP_NET_RAW",
+      "CapabilityBoundingSet=CAP_NET_RAW",
+    ]);
+    expect(stdout).toContain(
+      `run 10.0.0.0/24 --set "mail.subject_prefix=$$HOME" --home "${home.root}/my 100%% home"\n`,
+    );
   });
 });

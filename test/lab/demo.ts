@@ -44,8 +44,12 @@ async function show() {
   const joined = Date.now();
   await lab.inject(dhcpRequest(mac, ip, name));
   const mail = await eventually(() => smtp.mails[1]);
-  console.log(`${mail.accepted - joined} ms later the mail server has this:\n\nSubject: ${mail.subject}\n\n${mail.text}`);
-  console.log(`$ lanwarden logs hosts --where event=new\n${(await lab.run(["logs", "hosts", "--where", "event=new"])).stdout}`);
+  console.log(
+    `${mail.accepted - joined} ms later the mail server has this:\n\nSubject: ${mail.subject}\n\n${mail.text}`,
+  );
+  console.log(
+    `$ lanwarden logs hosts --where event=new\n${(await lab.run(["logs", "hosts", "--where", "event=new"])).stdout}`,
+  );
 
   if (!process.stdout.isTTY && !process.argv.includes("--stay")) return;
   const token = (await lab.run(["token"])).stdout.trim();

@@ -18,15 +18,28 @@ describe.concurrent("the HTTP API", () => {
   test("gives no data without the token, on loopback too", async (context) => {
     const lab = await newLab(context);
     const { url, token, request, monitor } = await serve(lab);
-    const paths = [...ROUTES.map(({ method, path }) => [method, path.replace(":host", "192.168.1.2")]), ...Object.keys(OTHER_ROUTES).map((path) => ["GET", path])];
-    for (const [method, path] of [...paths, ["GET", "/api/nothing"], ["GET", `/api/hosts?token=${token}`], ["OPTIONS", "/api/hosts"]]) {
-      const response = await fetch(url + path, { method, headers: { cookie: `token=${token}`, origin: "http://example.org" } });
+    const paths = [
+      ...ROUTES.map(({ method, path }) => [method, path.replace(":host", "192.168.1.2")]),
+      ...Object.keys(OTHER_ROUTES).map((path) => ["GET", path]),
+    ];
+    for (const [method, path] of [
+      ...paths,
+      ["GET", "/api/nothing"],
+      ["GET", `/api/hosts?token=${token}`],
+      ["OPTIONS", "/api/hosts"],
+    ]) {
+      const response = await fetch(url + path, {
+        method,
+        headers: { cookie: `token=${token}`, origin: "http://example.org" },
+      });
       expect([path, response.status, response.headers.get("access-control-allow-origin")]).toEqual([path, 401, null]);
     }
     const page = await fetch(url);
     expect(page.headers.get("content-security-policy")).toMatch(/^default-src 'none'; script-src 'self';/);
     expect(statSync(lab.home.path("state/token")).mode & 0o777).toBe(0o600);
-    expect((await request("/api/events", "POST", { name: "big", payload: { text: "x".repeat(300_000) } })).status).toBe(413);
+    expect((await request("/api/events", "POST", { name: "big", payload: { text: "x".repeat(300_000) } })).status).toBe(
+      413,
+    );
 
     expect((await lab.run(["token", "--new"])).stdout).toMatch(new RegExp(`^(?!${token})[\\da-f]{64}\n$`));
     const statuses = [];
@@ -39,11 +52,21 @@ describe.concurrent("the HTTP API", () => {
     const lab = await newLab(context);
     lab.join("192.168.1.10", "192.168.1.11", "192.168.1.12");
     const { request, json } = await serve(lab);
-    expect(await json("/api/hosts?q=apple&sort=mac")).toEqual(JSON.parse((await lab.run(["hosts", "apple", "--json"])).stdout).map((host) => ({ ...host, last_seen: expect.any(Number) })));
+    expect(await json("/api/hosts?q=apple&sort=mac")).toEqual(
+      JSON.parse((await lab.run(["hosts", "apple", "--json"])).stdout).map((host) => ({
+        ...host,
+        last_seen: expect.any(Number),
+      })),
+    );
     const page = await request("/api/hosts?state=up&offset=1&limit=2");
-    expect([page.headers.get("x-total-count"), (await page.json()).map(({ ip }) => ip)]).toEqual(["4", ["192.168.1.10", "192.168.1.11"]]);
+    expect([page.headers.get("x-total-count"), (await page.json()).map(({ ip }) => ip)]).toEqual([
+      "4",
+      ["192.168.1.10", "192.168.1.11"],
+    ]);
 
-    expect(await json("/api/hosts/192.168.1.10", "PATCH", { label: "nas", approved: true, priority: 3 })).toMatchObject({ name: "nas", approved: true, priority: 3 });
+    expect(await json("/api/hosts/192.168.1.10", "PATCH", { label: "nas", approved: true, priority: 3 })).toMatchObject(
+      { name: "nas", approved: true, priority: 3 },
+    );
     for (const name of ["NAS", "00-1B-63-A8-01-0A"]) expect((await json(`/api/hosts/${name}`)).ip).toBe("192.168.1.10");
     expect((await json("/api/hosts/nas/merge", "POST", { hosts: ["192.168.1.11"] })).macs).toHaveLength(2);
     expect((await json("/api/hosts/192.168.1.12", "DELETE")).mac).toBe(macFor("192.168.1.12"));
@@ -98,13 +121,19 @@ describe.concurrent("the HTTP API", () => {
     expect(listening()).toBe("");
     await quiet.stop();
     const refused = await lab.run(["run", "--set", "control.listen=0.0.0.0:8420"]);
-    expect([refused.code > 0, refused.stderr]).toEqual([true, expect.stringMatching(/control\.tls.*control\.allow_plaintext/)]);
+    expect([refused.code > 0, refused.stderr]).toEqual([
+      true,
+      expect.stringMatching(/control\.tls.*control\.allow_plaintext/),
+    ]);
 
-    const make = "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=lan -addext subjectAltName=IP:192.168.1.2 -keyout key.pem -out cert.pem";
+    const make =
+      "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=lan -addext subjectAltName=IP:192.168.1.2 -keyout key.pem -out cert.pem";
     await lab.spawn(make.split(" ")).ended;
     await lab.monitor(["--set", "control={listen: '0.0.0.0:8420', tls: {cert_file: cert.pem, key_file: key.pem}}"]);
     const client = `fetch("https://192.168.1.2:8420/api/hosts").then(({ status }) => console.log(status))`;
-    expect((await lab.spawn([process.execPath, "-e", client], { env: { NODE_EXTRA_CA_CERTS: "cert.pem" } }).ended).stdout).toBe("401\n");
+    expect(
+      (await lab.spawn([process.execPath, "-e", client], { env: { NODE_EXTRA_CA_CERTS: "cert.pem" } }).ended).stdout,
+    ).toBe("401\n");
   });
 });
 

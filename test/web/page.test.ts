@@ -14,7 +14,10 @@ async function openBrowser(context) {
   unless(context, !hasProgram("chromium") && "chromium is not installed");
   const executablePath = execFileSync("sh", ["-c", "command -v chromium"], { encoding: "utf8" }).trim();
   // No name resolves, so the browser reaches nothing but loopback.
-  const browser = await chromium.launch({ executablePath, args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-quic", "--no-proxy-server"] });
+  const browser = await chromium.launch({
+    executablePath,
+    args: ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1", "--disable-quic", "--no-proxy-server"],
+  });
   context.onTestFinished(() => browser.close());
   const page = await browser.newPage();
   const faults: string[] = [];
@@ -46,7 +49,8 @@ test("an admin logs in, sees a newcomer arrive, approves it by keyboard and look
   await page.keyboard.press("/");
   await page.keyboard.type("00-1B-63-A8-01-4D");
   await expect.poll(() => rows.count(), soon).toBe(1);
-  for (let i = 0; i < 30 && (await page.evaluate(() => document.activeElement.textContent)) !== "Approve"; i++) await page.keyboard.press("Tab");
+  for (let i = 0; i < 30 && (await page.evaluate(() => document.activeElement.textContent)) !== "Approve"; i++)
+    await page.keyboard.press("Tab");
   await page.keyboard.press("Enter");
   await rows.getByText("Approved").waitFor();
   expect((await json("/api/hosts/192.168.1.77")).approved).toBe(true);
@@ -71,7 +75,9 @@ test("an admin logs in, sees a newcomer arrive, approves it by keyboard and look
 
 test("10,000 hosts are drawn a page at a time, and all are searched and sorted", async (context) => {
   const addresses = Array.from({ length: 10_000 }, (_, i) => `10.0.${i >> 8}.${i & 255}`);
-  const lab = await newLab(context, { files: { "hosts.csv": `mac,ip,name\n${addresses.map((ip, i) => `${macFor(ip)},${ip},host-${i}\n`).join("")}` } });
+  const lab = await newLab(context, {
+    files: { "hosts.csv": `mac,ip,name\n${addresses.map((ip, i) => `${macFor(ip)},${ip},host-${i}\n`).join("")}` },
+  });
   const { page, faults } = await openBrowser(context);
   await lab.run(["import", "hosts.csv"]);
   const { url, token } = await serve(lab);
@@ -80,6 +86,8 @@ test("10,000 hosts are drawn a page at a time, and all are searched and sorted",
   expect([await page.locator("tbody tr").count(), page.url()]).toEqual([100, `${url}/#/`]);
   await page.getByLabel("Search").fill("10.0.39.0/24");
   for (const _ of ["ascending", "descending"]) await page.getByRole("button", { name: /^Address/ }).click();
-  await expect.poll(() => page.locator("tbody a").allTextContents(), soon).toEqual(Array.from({ length: 16 }, (_, i) => `host-${9999 - i}`));
+  await expect
+    .poll(() => page.locator("tbody a").allTextContents(), soon)
+    .toEqual(Array.from({ length: 16 }, (_, i) => `host-${9999 - i}`));
   expect(faults).toEqual([]);
 });

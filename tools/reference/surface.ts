@@ -22,8 +22,16 @@ export function events(): Declaration[] {
 
 /** The types that exported functions take, though scripts need not name them. */
 export function optionTypes(): Declaration[] {
-  const places = { "types.ts": ["Type"], "input/source.ts": ["SourceOptions"], "input/table.ts": ["TableOptions"], "state.ts": ["StateOptions"], "notice/info.ts": ["Facts"] };
-  const own = Object.entries(places).flatMap(([file, names]) => names.map((name) => find(`scripts/base/${file}`, name)));
+  const places = {
+    "types.ts": ["Type"],
+    "input/source.ts": ["SourceOptions"],
+    "input/table.ts": ["TableOptions"],
+    "state.ts": ["StateOptions"],
+    "notice/info.ts": ["Facts"],
+  };
+  const own = Object.entries(places).flatMap(([file, names]) =>
+    names.map((name) => find(`scripts/base/${file}`, name)),
+  );
   return [...own, find("src/protocol/inputs.ts", "ReaderOptions")];
 }
 
@@ -31,9 +39,13 @@ export function commands(parent: Command = createProgram()): Command[] {
   return [parent, ...parent.commands.flatMap((command) => commands(command))];
 }
 
-export const fullName = (command: Command): string => (command.parent ? `${fullName(command.parent)} ${command.name()}` : command.name());
+export const fullName = (command: Command): string =>
+  command.parent ? `${fullName(command.parent)} ${command.name()}` : command.name();
 
-export const policies = (): string[] => readdirSync(shipped("scripts", "policy")).map((file) => file.replace(".ts", "")).sort();
+export const policies = (): string[] =>
+  readdirSync(shipped("scripts", "policy"))
+    .map((file) => file.replace(".ts", ""))
+    .sort();
 
 export interface LogDescription {
   id: string;
@@ -45,8 +57,13 @@ export interface LogDescription {
 /** Asks the real sandbox, with every shipped policy loaded. */
 export async function describeScripts(): Promise<{ logs: LogDescription[]; names: string[] }> {
   const home = mkdtempSync(join(tmpdir(), "lanwarden-"));
-  const imports = policies().map((name) => `import "lanwarden/policy/${name}";`).join("");
-  writeFileSync(join(home, "main.ts"), `${imports} import { Log, print } from "lanwarden"; print(Log.streams().map(({ id, path, doc, columns }) => ({ id, path, doc, columns })));`);
+  const imports = policies()
+    .map((name) => `import "lanwarden/policy/${name}";`)
+    .join("");
+  writeFileSync(
+    join(home, "main.ts"),
+    `${imports} import { Log, print } from "lanwarden"; print(Log.streams().map(({ id, path, doc, columns }) => ({ id, path, doc, columns })));`,
+  );
   let printed = "";
   const site = new Site({ home, set: [] });
   const run = new OfflineRun(site, home, new VirtualClock(0), { print: (text) => (printed += text), say() {} });

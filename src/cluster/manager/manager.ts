@@ -168,7 +168,10 @@ export class Manager implements ClusterPart {
     else if (frame.kind === "ack" && sender.role === "logger") {
       if (topic === TOPICS.node(MANAGER)) this.#shipping?.spool.acknowledge(frame);
       else if (topic.startsWith("control.node.")) this.#hub.send(topic, frame, frame.from);
-    } else this.#refuse(`${/^[ae]/.test(frame.kind) ? "an" : "a"} ${frame.kind} from ${frame.from}, which a ${sender.role} may not send there`);
+    } else
+      this.#refuse(
+        `${/^[ae]/.test(frame.kind) ? "an" : "a"} ${frame.kind} from ${frame.from}, which a ${sender.role} may not send there`,
+      );
   }
 
   #publish(from: string, topic: string, name: string, payload: Record<string, unknown>, time: number): void {
