@@ -15,7 +15,5 @@ test.concurrent.for(["test/policy", "site"])(
 
 test("every shipped policy has its tests", () => {
   const wanted = readdirSync(shipped("scripts", "policy")).map((name) => name.replace(".ts", ".test.ts"));
-  expect(readdirSync(shipped("test", "policy"))).toEqual(
-    expect.arrayContaining(wanted.filter((name) => name !== "intel.test.ts")),
-  );
+  expect(readdirSync(shipped("test", "policy"))).toEqual(expect.arrayContaining(wanted));
 });

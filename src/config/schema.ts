@@ -163,7 +163,7 @@ const sandbox = section({
   commands: named(command)
     .prefault({})
     .describe("Programs that scripts may read the output of, by name, each with its arguments."),
-  command_timeout: interval("10ms").prefault("60s").describe("How long such a program may run."),
+  command_timeout: interval("10ms").prefault("60s").describe("How long such a program, or an SQLite query, may run."),
 });
 
 const packages = section({

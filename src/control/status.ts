@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { listTargets } from "../discovery/overview.ts";
 import type { Monitor } from "../engine/monitor.ts";
-import { diskSpace, diskTrouble } from "../health/disk.ts";
 import { version } from "../paths.ts";
 import { waitAtMost } from "../protocol/clock.ts";
 import type { ScriptFigures } from "../protocol/sandbox.ts";
+import { diskSpace, diskTrouble } from "../store/disk.ts";
 import { operation } from "./operation.ts";
 
 async function scriptFigures({ policy, discovery }: Monitor): Promise<ScriptFigures[] | undefined> {

@@ -9,7 +9,6 @@ import { SweepSchedule } from "../discovery/schedule.ts";
 import type { System } from "../discovery/system.ts";
 import type { Reach } from "../discovery/topology.ts";
 import { Failure } from "../errors.ts";
-import { watchDisk } from "../health/disk.ts";
 import { forgetRandom } from "../inventory/edits.ts";
 import { Inventory } from "../inventory/inventory.ts";
 import { Archive } from "../logging/archive.ts";
@@ -19,7 +18,9 @@ import { type Clock, repeat, waitAtMost } from "../protocol/clock.ts";
 import type { NodeStatus } from "../protocol/nodes.ts";
 import type { Diagnostics } from "../protocol/report.ts";
 import type { Effect } from "../protocol/sandbox.ts";
+import { watchDisk } from "../store/disk.ts";
 import { lockState } from "../store/lock.ts";
+import { Reserve } from "../store/reserve.ts";
 import { Store } from "../store/store.ts";
 import { plural } from "../values/text.ts";
 import { createCommentary } from "./commentary.ts";
@@ -35,8 +36,8 @@ import type { Site } from "./site.ts";
 /** How often last sightings are stored and old records deleted. */
 const UPKEEP_SECONDS = 300;
 const DISK_SECONDS = 30;
-/** How long `--once` waits for `schedule` timers, and it and a stop for mail. */
-const PATIENCE = { timers: 10, onceMail: 30, stopMail: 3 };
+/** How long discovery waits for tables, `--once` for `schedule` timers, and it and a stop for mail. */
+const PATIENCE = { tables: 2, timers: 10, onceMail: 30, stopMail: 3 };
 
 export interface MonitorOptions {
   site: Site;
@@ -106,7 +107,7 @@ export class Monitor {
         this.ledger.settle(results.effects, seq);
       },
     });
-    this.recorder = new Recorder(store, clock, diagnostics, () => this.ledger.feed());
+    this.recorder = new Recorder(store, new Reserve(home.state), clock, diagnostics, () => this.ledger.feed());
     this.#archive = new Archive(home.logs, settings.logs, clock, diagnostics);
     this.logs = new Logs(this.#archive, settings.logs, clock, diagnostics);
     this.logs.writers = site.extensions.writers;
@@ -149,7 +150,10 @@ export class Monitor {
   /** Loads the scripts and starts listening. If it throws, `stop` must still be called. */
   async start(): Promise<void> {
     this.#archive.start();
-    await this.policy.start(this.#plan(this.site));
+    // Large tables do not hold up discovery: its events wait in the store until `init` is over.
+    await new Promise<void>((resolve, reject) => {
+      this.policy.start(this.#plan(this.site), () => this.clock.after(PATIENCE.tables, resolve)).then(resolve, reject);
+    });
     if (this.#stopping) return;
     await this.discovery.refresh();
     this.inventory.sweepStarted(this.discovery.scopes());
@@ -214,7 +218,9 @@ export class Monitor {
     const lost = this.logs.close();
     const stored = this.recorder.close();
     await Promise.all([this.delivery.finish(this.policy.hasStarted ? mailSeconds : 0), this.#archive.stop()]);
-    const unsent = this.store.outbox.queued().length;
+    const { outbox } = this.store;
+    const unsent =
+      outbox.queued().length + outbox.waitingLanes().filter(({ lane }) => JSON.parse(lane).kind !== "alarm").length;
     if (unsent > 0)
       this.options.console.say(
         "warning",
@@ -252,6 +258,7 @@ export class Monitor {
 
   #upkeep(): void {
     const now = this.clock.now();
+    this.recorder.reserve.fill();
     this.inventory.checkpoint();
     forgetRandom(this.inventory, now - this.site.settings.history.keep_random);
     this.recorder.commit(() => {

@@ -59,10 +59,11 @@ export class Policy {
   }
 
   /** Loads the scripts, fills their tables and raises `init`. It throws a ScriptLoadFailure. */
-  async start(plan: Plan): Promise<void> {
+  async start(plan: Plan, onLoaded = (): void => {}): Promise<void> {
     this.#plan = plan;
     await this.#inTurn(async () => {
       await this.#run.load(...prepare(plan, this.options.clock, [], new Map(plan.sources)));
+      onLoaded();
       const death = await this.#run.init();
       if (!this.hasStopped) await this.#revive(death, false);
     });

@@ -1,8 +1,10 @@
 // All of the monitor's writes to the store. While the store fails they wait, in order.
+
 import { causeOf } from "../errors.ts";
 import type { Changes } from "../inventory/journal.ts";
 import type { Clock } from "../protocol/clock.ts";
 import type { Diagnostics } from "../protocol/report.ts";
+import type { Reserve } from "../store/reserve.ts";
 import type { Store } from "../store/store.ts";
 
 const RETRY_SECONDS = 2;
@@ -33,6 +35,7 @@ export class Recorder {
 
   constructor(
     private readonly store: Store,
+    readonly reserve: Reserve,
     private readonly clock: Clock,
     private readonly diagnostics: Diagnostics,
     private readonly onCommit: () => void,
@@ -60,6 +63,7 @@ export class Recorder {
       });
     } catch (error) {
       const isNews = !this.trouble;
+      this.reserve.release();
       this.trouble = `cannot write the state: ${causeOf(error)}`;
       this.#cancelRetry = this.clock.after(RETRY_SECONDS, () => this.#flush());
       const sub = "Discovery goes on. Events and mails wait until the state can be written again.";

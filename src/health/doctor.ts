@@ -11,11 +11,11 @@ import { Topology } from "../discovery/topology.ts";
 import { openSite, type Site, type SiteOptions } from "../engine/site.ts";
 import { causeOf } from "../errors.ts";
 import { Home, shortPath } from "../paths.ts";
+import { DISK_REMEDY, diskSpace, diskTrouble } from "../store/disk.ts";
 import { Store } from "../store/store.ts";
 import { formatSize } from "../values/size.ts";
 import { plural } from "../values/text.ts";
 import { crashFile, lastCrash } from "./crash.ts";
-import { DISK_REMEDY, diskSpace, diskTrouble } from "./disk.ts";
 
 export interface Finding {
   topic: string;

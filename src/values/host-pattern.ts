@@ -21,10 +21,11 @@ export function hostPattern(pattern: string): (host: Host) => boolean {
   const prefix = parsePrefix(pattern);
   if (prefix) return (host) => host.ips.some((ip) => covers(prefix, ip));
   const matches = namePattern(pattern);
+  const matchesMac = namePattern(pattern.replaceAll("-", ":"));
   return (host) =>
     host.id === pattern ||
     matches(host.name) ||
-    (host.macs ?? [host.mac]).some((own) => own !== undefined && (own === mac || matches(own)));
+    (host.macs ?? [host.mac]).some((own) => own !== undefined && (own === mac || matchesMac(own)));
 }
 
 /** Such as `192.168.1.23 (laptop, Apple, Inc.)`. */

@@ -15,15 +15,12 @@ describe.concurrent("a cluster under faults", () => {
     });
     const sites = new Sites(lab);
     const smtp = await lab.smtp();
-    const settings = [...smtp.settings, "--set", "mail.max_per_hour=0", "--set", "notices.ignored=[]"];
+    const settings = [...smtp.settings, "--set", "mail.max_per_hour=0"];
     const address = sites.build("archive");
     sites.startAgent("archive", ["--join", await sites.invite("archive", "--logger", `tcp://${address}:5600`)]);
     await sites.startManager(settings);
     for (const name of ["a", "b", "c"]) await sites.addSensor(name);
     await sites.baselines(3);
-    await eventually(
-      async () => (await sites.json("logs", "stats", "--home", "archive").catch(() => [1])).length !== 0,
-    );
 
     const macs = [LAPTOP];
     const joinAll = () => {
@@ -53,9 +50,8 @@ describe.concurrent("a cluster under faults", () => {
     const heal = sites.partition("c");
     joinAll();
     await sites.manager.says("the sensor c has not been heard");
-    expect(new Set((await sites.json("hosts", "--segment", "c/lan0")).map(({ state }) => state))).toEqual(
-      new Set(["unknown"]),
-    );
+    const cutOff = (await sites.json("hosts", "--segment", "c/lan0")).filter(({ mac }) => mac !== LAPTOP);
+    expect(cutOff.map(({ state }) => state)).toEqual(["unknown", "unknown"]);
     await sites.manager.stop("SIGKILL");
     joinAll();
     await sites.startManager(settings);

@@ -30,7 +30,10 @@ export class Sites {
     const n = ++this.#count;
     const quiet = "[ ! -d /proc/sys/net/ipv6 ] || echo 1 > /proc/sys/net/ipv6/conf/default/disable_ipv6";
     this.lab.sh(`ip netns add ${name}; ip netns add ${name}-lan`);
-    this.lab.sh(`${quiet}; echo 1 > /proc/sys/net/ipv4/conf/all/arp_ignore`, `${name}-lan`);
+    this.lab.sh(
+      `${quiet}; echo 1 > /proc/sys/net/ipv4/conf/all/arp_ignore; echo 2 > /proc/sys/net/ipv4/conf/all/arp_announce`,
+      `${name}-lan`,
+    );
     this.lab.sh(quiet, name);
     this.lab.sh(
       `ip link add name to-${name} type veth peer name uplink netns ${name}; ip addr add 10.99.${n}.1/24 dev to-${name}; ip link set to-${name} up`,

@@ -29,11 +29,12 @@ async function show() {
   heading("A private LAN of real kernel hosts. No packet reaches your own network.");
   const smtp = await lab.smtp();
   lab.join(...RESIDENTS.map(([ip, mac]) => ({ ip, mac })));
-  for (const [, mac, name] of RESIDENTS) await lab.run(["label", mac, name]);
-  await lab.run(["approve", ...RESIDENTS.slice(0, -1).map(([, mac]) => mac)]);
+
   console.log(`$ lanwarden run ${lab.cidr}`);
   const monitor = await lab.monitor([...smtp.settings, "--set", "control.listen=8420"]);
   await eventually(() => smtp.mails.length === 1);
+  for (const [ip, , name] of [...RESIDENTS, [lab.address(2), "", "monitor"]]) await lab.run(["label", ip, name]);
+  await lab.run(["approve", "monitor", ...RESIDENTS.slice(0, -1).map(([ip]) => ip)]);
   console.log(`$ lanwarden hosts\n${(await lab.run(["hosts"])).stdout}`);
 
   heading("A device joins, and asks for an address.");

@@ -51,7 +51,7 @@ export class Lab {
     const common = `[ ! -d /proc/sys/net/ipv6 ] || { ${set("ipv6/conf/default/disable_ipv6", +!ipv6)}; ${set("ipv6/conf/default/accept_dad", 0)}; }`;
     this.sh(`${common}; ip netns add lan`);
     this.sh(
-      `${common}; ${set("ipv4/conf/all/arp_ignore", 1)}; ${set("ipv4/conf/all/rp_filter", 0)}; ${set("ipv4/conf/default/rp_filter", 0)}; ip link set lo up`,
+      `${common}; ${set("ipv4/conf/all/arp_ignore", 1)}; ${set("ipv4/conf/all/arp_announce", 2)}; ${set("ipv4/conf/all/rp_filter", 0)}; ${set("ipv4/conf/default/rp_filter", 0)}; ip link set lo up`,
       "lan",
     );
     this.plugIn();

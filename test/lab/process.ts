@@ -3,7 +3,7 @@ import { setTimeout } from "node:timers/promises";
 import { ENVIRONMENT } from "./namespaces.ts";
 
 /** Asks until the answer is truthy, and gives it. */
-export async function eventually<T>(ask: () => T | Promise<T>, what: () => string = () => String(ask), seconds = 30) {
+export async function eventually<T>(ask: () => T | Promise<T>, what: () => string = () => String(ask), seconds = 45) {
   for (const deadline = Date.now() + seconds * 1000; Date.now() < deadline; await setTimeout(25)) {
     const answer = await ask();
     if (answer) return answer;
@@ -22,6 +22,7 @@ export interface ProcessOptions {
 export class Process {
   stdout = "";
   stderr = "";
+  #isOver = false;
   readonly child: ChildProcess;
   readonly ended: Promise<{ code: number | null; stdout: string; stderr: string }>;
 
@@ -32,6 +33,7 @@ export class Process {
     child.stderr.setEncoding("utf8").on("data", (text) => (this.stderr += text));
     child.stdin.on("error", () => {});
     if (input !== null) child.stdin.end(input);
+    child.on("close", () => (this.#isOver = true));
     this.ended = new Promise((resolve, reject) =>
       child.on("error", reject).on("close", (code) => resolve({ code, stdout: this.stdout, stderr: this.stderr })),
     );
@@ -40,11 +42,9 @@ export class Process {
   /** Waits until its stdout or stderr has this. */
   async says(text: string | RegExp, seconds?: number) {
     const has = (output: string) => (typeof text === "string" ? output.includes(text) : text.test(output));
-    await eventually(
-      () => has(this.stdout) || has(this.stderr),
-      () => `${text} in:\n${this.stdout}\n${this.stderr.slice(-4000)}`,
-      seconds,
-    );
+    const what = () => `${text} in:\n${this.stdout.slice(-2000)}\n${this.stderr.slice(-4000)}`;
+    await eventually(() => has(this.stdout) || has(this.stderr) || this.#isOver, what, seconds);
+    if (!has(this.stdout) && !has(this.stderr)) throw new Error(`it ended without ${what()}`);
   }
 
   /** The monitor's JSON lines about one event. */

@@ -32,13 +32,19 @@ function common({ high_water_mark, linger, max_frame }: Tuning, address: string)
   };
 }
 
+/** A socket that only sends has no options for receiving, and the other way round. */
+function configure<Kind extends Socket>(socket: Kind, options: object): Kind {
+  return Object.assign(socket, Object.fromEntries(Object.entries(options).filter(([name]) => name in socket)));
+}
+
 export async function listenOn<Kind extends Socket>(
   create: new () => Kind,
   address: string,
   keys: KeyPair,
   tuning: Tuning,
 ): Promise<Kind> {
-  const socket = Object.assign(new create(), common(tuning, address), {
+  const socket = configure(new create(), {
+    ...common(tuning, address),
     curveServer: true,
     curveSecretKey: keys.secretKey,
     zapDomain: "lanwarden",
@@ -64,7 +70,7 @@ export function connectTo<Kind extends Socket>(
   tuning: Tuning,
 ): Kind {
   const curve = { curveServerKey: serverKey, curvePublicKey: keys.publicKey, curveSecretKey: keys.secretKey };
-  const socket = Object.assign(new create(), common(tuning, address), curve);
+  const socket = configure(new create(), { ...common(tuning, address), ...curve });
   socket.connect(address);
   return socket;
 }

@@ -10,7 +10,7 @@ import { Timeline } from "./timeline.tsx";
 
 const WORDS: Record<string, string> = {
   new: "First seen",
-  up: "Came back",
+  up: "Came up",
   down: "Went down",
   ip_changed: "Moved",
   mac_changed: "Took over an address",

@@ -32,7 +32,8 @@ export function Timeline({ stays, firstSeen }: { stays: Stay[]; firstSeen: numbe
       {addresses.map((ip) => {
         const own = shown.filter((stay) => stay.ip === ip);
         const share = own.reduce((sum, { since, until = end }) => sum + at(until) - at(since), 0);
-        const label = `${ip ?? "no address"}, up ${share < 1 ? "under 1" : Math.min(100, Math.round(share))}% of this time`;
+        const percent = Math.min(100, Math.round((100 * share) / (100 - at(firstSeen) || 1)));
+        const label = `${ip ?? "no address"}, up ${percent}% of ${at(firstSeen) > 0 ? "the time since it was first seen" : "this time"}`;
         return (
           <figure class="timeline" key={ip}>
             <figcaption>{label}</figcaption>
