@@ -92,4 +92,6 @@ test("time formats are C's", () => {
     "Sat Jan  2 20:04:05 2027|20:04:05|CET|2026-W53|26|JAN|27|2|%V|%L",
   );
   expect(format("%T %z %Z", true)).toBe("19:04:05 +0000 GMT");
+  // Berlin's clocks skip this hour, and UTC's do not.
+  expect(timeFormatter("%T %j %-j %5d %U %W", true)(at("2026-03-29T02:30:00Z"))).toBe("02:30:00 088 88 00029 13 12");
 });
