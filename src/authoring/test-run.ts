@@ -35,6 +35,7 @@ export async function runTest(
   test?: Declared & { index: number },
 ): Promise<Verdict> {
   const { site, time } = await setUpTest(given, test?.options);
+  const own = `${shortPath(shipped("scripts", "test"))}/`;
   const out = mkdtempSync(join(tmpdir(), "lanwarden-test-"));
   const verdict: Verdict = { declared: [], printed: "" };
   const seen = { notices: [] as object[], mails: [] as object[], reports: [] as Report[] };
@@ -64,7 +65,7 @@ export async function runTest(
     "test.step": (...step: (typeof steps)[0]) => steps.push(step),
     "test.look": look,
     "test.end"(message?: string, stack?: string) {
-      const place = scriptFrame(stack ?? "", `${shortPath(shipped("scripts", "test"))}/`);
+      const place = scriptFrame(stack ?? "", own);
       if (message !== undefined) verdict.failure = { message, location: place && `${place.file}:${place.line}` };
       ended = true;
     },
@@ -102,7 +103,11 @@ export async function runTest(
     await run.finish().finally(() => rmSync(out, { recursive: true, force: true }));
   }
   const fault = seen.reports.find(({ level }) => level === "error");
-  if (fault) verdict.failure = { message: fault.message.replace(`${fault.location}: `, ""), location: fault.location };
+  if (fault) {
+    // A test's own hang is laid at the handler that calls it.
+    const location = fault.location?.startsWith(own) ? undefined : fault.location;
+    verdict.failure = { message: fault.message.replace(`${fault.location}: `, ""), location };
+  }
   if (test && !ended)
     verdict.failure ??= { message: "it waits for something that never comes: time passes only in lan.advance()" };
   return verdict;

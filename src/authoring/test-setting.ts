@@ -1,7 +1,7 @@
 // What a test's options ask for: its settings, its time zone and its start.
 import type { TestOptions } from "../../scripts/test/index.ts";
 import { openSite, Site, type SiteOptions } from "../engine/site.ts";
-import { Failure } from "../errors.ts";
+import { causeOf, Failure } from "../errors.ts";
 import { advise } from "../values/nearest.ts";
 import { quote } from "../values/text.ts";
 import { parseTime } from "../values/time.ts";
@@ -40,6 +40,10 @@ export async function setUpTest(given: SiteOptions, options: TestOptions = {}): 
 
   const own = Object.entries(settings).map(([name, value]) => `${name}=${JSON.stringify(value)}`);
   const tested = { ...given, set: [...given.set, "logs.writer=ascii", "logs.options={}", ...own] };
-  if (own.length > 0) checkGrants(new Site(given), new Site(tested));
+  try {
+    if (own.length > 0) checkGrants(new Site(given), new Site(tested));
+  } catch (error) {
+    throw new Failure(causeOf(error).replace(/^--set\b/gm, "its settings"));
+  }
   return { site: await openSite(tested), time };
 }

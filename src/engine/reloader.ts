@@ -106,7 +106,7 @@ export class Reloader {
       return { scripts, warnings: [...reported, ...warnings] };
     } catch (error) {
       const message = `${causeOf(error)}\nNothing was reloaded; the old policy goes on.`;
-      diagnostics.report({ level: "error", message: message.replaceAll("\n", ". ") });
+      diagnostics.report({ level: "error", message: message.replace(/([.?]?)\n/g, (_, mark) => `${mark || "."} `) });
       throw new Failure(message);
     }
   }
