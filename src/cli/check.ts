@@ -6,7 +6,7 @@ import { checkSettings } from "../authoring/check-settings.ts";
 import { codeFrame } from "../authoring/code-frame.ts";
 import { hasStaleTypes, TYPES_FOLDER } from "../authoring/scaffold.ts";
 import { typecheck } from "../authoring/typecheck.ts";
-import { entryOf, openSite, type SiteOptions } from "../engine/site.ts";
+import { entryOf, openSite, type Site, type SiteOptions } from "../engine/site.ts";
 import { Failure } from "../errors.ts";
 import { shortPath } from "../paths.ts";
 import type { Report } from "../protocol/report.ts";
@@ -24,10 +24,27 @@ function tell(problems: Report[]): void {
   }
 }
 
+/** Loads the site as a cluster's other nodes would, and adds what only they load to `sources`. */
+async function checkOtherRoles(site: Site, sources: Map<string, string>, settingsFile: string): Promise<Report[]> {
+  const problems: Report[] = [];
+  for (const role of ["manager", "sensor", "logger"] as const) {
+    const node = await openSite({ ...site.options, role }, site.settingsFile);
+    if (node.entries.every((entry) => site.entries.includes(entry))) continue;
+    const loaded = await loadSite(node, node.entries, settingsFile);
+    const own = [...loaded.sources].filter(([name]) => !sources.has(name));
+    const isOwn = ({ location, message }: Report): boolean =>
+      own.some(([name]) => `${location}:`.startsWith(`${name}:`) || message.includes(`(read by ${name}:`));
+    problems.push(...loaded.problems.filter(isOwn));
+    for (const [name, text] of own) sources.set(name, text);
+  }
+  return problems;
+}
+
 export async function check(given: string[], options: SiteOptions): Promise<void> {
   const { site, file, problems } = await checkSettings(options);
   const loaded = site && (await loadSite(site, given.length > 0 ? given.map(entryOf) : site.entries, file));
   problems.push(...(loaded?.problems ?? []));
+  if (site && loaded && given.length === 0) problems.push(...(await checkOtherRoles(site, loaded.sources, file)));
   const typed = site && loaded && (await typecheck(site, loaded.sources));
   problems.push(
     ...(typed ?? []).filter(({ location }) => !problems.some((known) => location && known.location === location)),

@@ -96,11 +96,13 @@ describe.concurrent("check", () => {
     expect(home.list()).toEqual(["site"]);
   });
 
-  test("a wrong value for an option is shown in the settings", async (context) => {
-    const home = newHome({ "site/config.yaml": lines("options:", "  NewHosts:", "    email: perhaps") }, context);
+  test("a wrong value for an option is shown in the settings, and a sensor's script is checked too", async (context) => {
+    const settings = lines("options:", "  NewHosts:", "    email: perhaps");
+    const home = newHome({ "site/config.yaml": settings, "site/sensor.ts": 'import "./absent.ts";' }, context);
     expect(headlines((await home.run(["check"])).stderr)).toEqual([
       expect.stringMatching(/^site\/config.yaml:3: .*options.NewHosts.email/),
-      "lanwarden: 1 problem",
+      expect.stringMatching(/^site\/sensor.ts:1: cannot import/),
+      "lanwarden: 2 problems",
     ]);
   });
 });
