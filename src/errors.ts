@@ -18,6 +18,8 @@ export function errorCode(error: unknown): string | undefined {
 /** The cause alone, such as "permission denied", for a message that names the place itself. */
 export function causeOf(error: unknown): string {
   if (!(error instanceof Error)) return String(error);
+  // zlib has error numbers of its own.
+  if (errorCode(error)?.startsWith("Z_")) return `gzip: ${error.message}`;
   const { errno } = error as NodeJS.ErrnoException;
   return (errno !== undefined && getSystemErrorMap().get(errno)?.[1]) || error.message;
 }

@@ -1,5 +1,5 @@
-import { existsSync, readFileSync } from "node:fs";
-import { isAbsolute, join, relative, resolve, sep } from "node:path";
+import { existsSync, mkdirSync, readFileSync } from "node:fs";
+import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
 /** A file of the installed package. This module sits one folder below its root, in src/ as in dist/. */
@@ -27,6 +27,17 @@ export class Home {
   siteFile(name: string): string {
     const own = join(this.site, name);
     return existsSync(own) ? own : shipped("site", name);
+  }
+}
+
+/** With its parents. Node's own recursive mkdir loses the cause of a failure, and can spin on /proc. */
+export function makeFolder(path: string, mode?: number): void {
+  if (existsSync(path)) return;
+  makeFolder(dirname(path), mode);
+  try {
+    mkdirSync(path, mode);
+  } catch (error) {
+    if (!existsSync(path)) throw error;
   }
 }
 

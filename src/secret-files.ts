@@ -1,13 +1,13 @@
 // Small files that only their owner may read, and that are never seen half-written.
-import { existsSync, linkSync, mkdirSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, linkSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
 import { dirname } from "node:path";
 import { causeOf, errorCode, Failure } from "./errors.ts";
-import { shortPath } from "./paths.ts";
+import { makeFolder, shortPath } from "./paths.ts";
 
 function put(file: string, text: string, place: (part: string, file: string) => void): void {
   const part = `${file}.${process.pid}.part`;
   try {
-    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+    makeFolder(dirname(file), 0o700);
     writeFileSync(part, text, { mode: 0o600, flush: true });
     place(part, file);
   } catch (error) {

@@ -61,6 +61,7 @@ function checkOptionNames(): void {
 export function checkNames({ events, notes }: Mentions): void {
   checkEvents(events);
   if (!setup.wholeSite) return;
-  checkNotes(notes);
+  // In a cluster, notes also come from scripts that only other nodes load.
+  if (!setup.node) checkNotes(notes);
   checkOptionNames();
 }

@@ -1,6 +1,6 @@
-import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { shortPath } from "../paths.ts";
+import { makeFolder, shortPath } from "../paths.ts";
 import { decodeText } from "../text/decode.ts";
 import { advise } from "../values/nearest.ts";
 import { quote } from "../values/text.ts";
@@ -26,7 +26,7 @@ export function compareWithBaseline(log: string, folder: string, update: boolean
   }
   const [actual, baseline] = [linesOf(log), join(folder, basename(log))];
   if (update) {
-    mkdirSync(folder, { recursive: true });
+    makeFolder(folder);
     return writeFileSync(baseline, `${actual.join("\n")}\n`);
   }
   if (!existsSync(baseline))

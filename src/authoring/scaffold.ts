@@ -1,10 +1,10 @@
 // The files of a new site and of a new package.
-import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
+import { existsSync, readdirSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { settingsJsonSchema } from "../config/json-schema.ts";
 import { causeOf, Failure } from "../errors.ts";
 import { API_VERSION } from "../packages/find.ts";
-import { shipped, shortPath } from "../paths.ts";
+import { makeFolder, shipped, shortPath } from "../paths.ts";
 import { compilerOptions } from "./typecheck.ts";
 
 type Files = Record<string, string>;
@@ -69,7 +69,7 @@ export function writeNew(folder: string, files: Files): string[] {
   for (const name of names) {
     const path = join(folder, name);
     try {
-      mkdirSync(dirname(path), { recursive: true });
+      makeFolder(dirname(path));
       writeFileSync(path, files[name] as string, { flag: "wx" });
     } catch (error) {
       throw new Failure(`cannot write ${shortPath(path)}: ${causeOf(error)}`);

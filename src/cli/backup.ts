@@ -1,7 +1,7 @@
-import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, renameSync, rmSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, readdirSync, renameSync, rmSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { causeOf, Failure } from "../errors.ts";
-import { Home, shortPath } from "../paths.ts";
+import { Home, makeFolder, shortPath } from "../paths.ts";
 import { STATE_FILE, Store } from "../store/store.ts";
 import { printLines } from "./output.ts";
 
@@ -15,7 +15,7 @@ export function backup(given: string, options: { home: string }): void {
   const store = Store.forReading(state);
   const part = join(folder, `${STATE_FILE}.part`);
   try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    makeFolder(folder, 0o700);
     if (readdirSync(folder).length > 0) throw new Error("it is not empty, and a backup overwrites nothing");
     try {
       // One read transaction, which the monitor's writes do not disturb.

@@ -9,6 +9,7 @@ import { wallClock } from "../engine/clock.ts";
 import { Monitor } from "../engine/monitor.ts";
 import type { Console } from "../engine/outlet.ts";
 import { openSite, type SiteOptions } from "../engine/site.ts";
+import { Failure } from "../errors.ts";
 import { recordCrashes } from "../health/crash.ts";
 import { shortPath } from "../paths.ts";
 import { commandLine, monitorConsole, onStopSignal } from "./console.ts";
@@ -50,9 +51,11 @@ export async function run(networks: string[], options: RunOptions): Promise<void
   let http: { url: string; close(): Promise<void> } | undefined;
   let stopServing = (): void => {};
   const work = async (): Promise<void> => {
-    stopServing = await serveCommands(site.home.state, (name, input) =>
-      runOperation(OPERATIONS[name as OperationName], monitor, input),
-    );
+    stopServing = await serveCommands(site.home.state, async (name, input) => {
+      if (!Object.hasOwn(OPERATIONS, name))
+        throw new Failure("the running monitor is too old for this command; restart it");
+      return runOperation(OPERATIONS[name as OperationName], monitor, input);
+    });
     const { listen: address } = site.settings.cluster;
     if (address) monitor.cluster = new (await import("../cluster/manager/manager.ts")).Manager(monitor, address);
     await monitor.start();

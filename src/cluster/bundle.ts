@@ -1,12 +1,12 @@
 // What a deploy ships: the scripts that nodes load, the tables that those read, and the settings of discovery.
-import { mkdirSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { dirname, join, relative, resolve } from "node:path";
 import { loadSite } from "../authoring/check.ts";
 import type { Settings } from "../config/schema.ts";
 import { Site } from "../engine/site.ts";
 import { Failure } from "../errors.ts";
 import { Grants, realPath } from "../grants.ts";
-import { isInside } from "../paths.ts";
+import { isInside, makeFolder } from "../paths.ts";
 import type { Role } from "../protocol/nodes.ts";
 import { digest } from "./credentials.ts";
 
@@ -53,11 +53,11 @@ export async function gatherFiles(manager: Site, role: Role): Promise<Bundle["fi
 
 export function unpack({ files }: Bundle, folder: string): void {
   rmSync(folder, { recursive: true, force: true });
-  mkdirSync(folder, { recursive: true });
+  makeFolder(folder);
   for (const [name, content] of Object.entries(files)) {
     const path = resolve(folder, name);
     if (!isInside(folder, path)) throw new Failure(`the file ${name} lies outside the site`);
-    mkdirSync(dirname(path), { recursive: true });
+    makeFolder(dirname(path));
     writeFileSync(path, content, "base64");
   }
 }

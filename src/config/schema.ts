@@ -115,12 +115,14 @@ const notices = section({
   max_delay: interval("0").prefault("15s").describe("How long a script may delay a mail."),
 });
 
+const marker = parsed("some text without line feeds", (value) => /^[^\n]+$/.exec(value)?.[0]);
+
 const writerOptions = section({
   separator: separator.optional().describe("Between columns. By default a tab."),
   set_separator: separator.optional().describe("Between elements. By default a comma."),
-  empty_field: text.optional().describe("An empty string or container. By default `(empty)`."),
-  unset_field: text.optional().describe("An unset value. By default `-`."),
-  meta_prefix: text.optional().describe("What header lines start with. By default `#`."),
+  empty_field: marker.optional().describe("An empty string or container. By default `(empty)`."),
+  unset_field: marker.optional().describe("An unset value. By default `-`."),
+  meta_prefix: marker.optional().describe("What header lines start with. By default `#`."),
   enable_utf_8: flag.optional().describe("With `false`, all that is not ASCII is escaped."),
   include_meta: flag.optional().describe("With `false`, there is no header and no `#close`."),
   tsv: flag.optional().describe("One bare line of names in place of the header."),

@@ -13,7 +13,7 @@ import { forgetRandom } from "../inventory/edits.ts";
 import { Inventory } from "../inventory/inventory.ts";
 import { Archive } from "../logging/archive.ts";
 import { Logs } from "../logging/logs.ts";
-import { startSources } from "../packages/natives.ts";
+import { startSources } from "../packages/sources.ts";
 import { type Clock, repeat, waitAtMost } from "../protocol/clock.ts";
 import type { NodeStatus } from "../protocol/nodes.ts";
 import type { Diagnostics } from "../protocol/report.ts";

@@ -17,10 +17,6 @@ const LEAD = 5000;
 /** A file that starts this many seconds before the last one ended is out of order. */
 const OVERLAP = 60;
 
-/** zlib's error numbers are not the system's. */
-const describe = (error: unknown): string =>
-  errorCode(error)?.startsWith("Z_") ? `gzip: ${(error as Error).message}` : causeOf(error);
-
 /** Ends at a stop, even while a pipe is silent, and at an error, which it hands over. */
 async function* readUntil(
   chunks: AsyncIterable<Buffer>,
@@ -128,9 +124,9 @@ export class Playback {
     }
     if (signal?.aborted) return;
     if (!capture.isRecognised)
-      throw new Failure(`${name}: ${failure ? describe(failure) : "it is too short to be a capture"}`);
+      throw new Failure(`${name}: ${failure ? causeOf(failure) : "it is too short to be a capture"}`);
     const isCut = failure ? errorCode(failure) === "Z_BUF_ERROR" : capture.isPartway;
-    const damage = isCut ? "is cut off" : failure && `is damaged (${describe(failure)})`;
+    const damage = isCut ? "is cut off" : failure && `is damaged (${causeOf(failure)})`;
     if (damage) warn(`the file ${damage} after ${plural(capture.frames, "frame")}; those were read`);
   }
 

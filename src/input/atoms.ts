@@ -83,6 +83,7 @@ function readEpoch(text: string, exact: boolean | undefined): number {
 }
 
 function readTime(text: string, { date_order, exact }: AtomOptions): number | undefined {
+  if (/^[1-9]\d{8,11}(\.\d{1,9})?$/.test(text)) return Number(text);
   if (text.length > 64) return undefined;
   if (/^-?\d+([.,]\d*)?$/.test(text)) return readEpoch(text.replace(",", "."), exact);
   const clock = text.replace(/\b(\d\d?)((?::\d\d){1,2})\s*([ap])\.?m\.?/i, (_, hour, rest, half) =>

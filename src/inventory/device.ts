@@ -27,6 +27,40 @@ export interface Device extends DeviceRecord {
   servicesDue?: number;
 }
 
+/** Every field is spelt out, so that all devices have one shape: a spread makes each sighting several times as slow. */
+export function newDevice(record: DeviceRecord, heard: number): Device {
+  return {
+    addresses: [],
+    heard,
+    checked: heard,
+    id: record.id,
+    macs: record.macs,
+    segment: record.segment,
+    method: record.method,
+    state: record.state,
+    first_seen: record.first_seen,
+    last_seen: record.last_seen,
+    baseline: record.baseline,
+    unlisted: record.unlisted,
+    unseen: record.unseen,
+    learned: record.learned,
+    vendor_class: record.vendor_class,
+    product: record.product,
+    services: record.services,
+    label: record.label,
+    approved: record.approved,
+    ignored: record.ignored,
+    priority: record.priority,
+    down_after: record.down_after,
+    ended: record.ended,
+    blind: undefined,
+    probing: undefined,
+    recent: undefined,
+    nameDue: undefined,
+    servicesDue: undefined,
+  } satisfies Record<keyof Device, unknown>;
+}
+
 /** The segment of a device that only a file has told of. */
 export const NOWHERE = "imported";
 

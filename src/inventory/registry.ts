@@ -1,6 +1,6 @@
 import type { AddressRecord, DeviceRecord } from "../protocol/device.ts";
 import type { Place } from "../protocol/sighting.ts";
-import { type Address, type Device, endStay } from "./device.ts";
+import { type Address, type Device, endStay, newDevice } from "./device.ts";
 
 const MAX_FORMER = 4096;
 
@@ -17,7 +17,7 @@ export class Registry {
 
   /** `heard` is when its silence starts. */
   add(record: DeviceRecord, heard: number): Device {
-    const device: Device = { ...record, addresses: [], heard, checked: heard };
+    const device = newDevice(record, heard);
     this.byId.set(device.id, device);
     for (const mac of device.macs) this.byMac.set(mac, device);
     for (const address of record.addresses) {
@@ -73,7 +73,8 @@ export class Registry {
     place.users++;
     this.#places.set(key, place);
     this.#segments.add(record.segment);
-    const address = { ...record, heard, place };
+    const { ip, segment, first_seen, last_seen, stay } = record;
+    const address = { ip, segment, first_seen, last_seen, stay, heard, place };
     device.addresses.push(address);
     return address;
   }

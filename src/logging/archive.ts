@@ -1,23 +1,14 @@
 // Moves closed logs from current/ into dated folders. Each step is one rename or unlink, in an order
 // that leaves every row in exactly one file whenever the process is killed:
 //   current/X.log -> .rotating/X.log -> (+ X.log.part) -> (+ X.log.done) -> X.log.done alone -> archive
-import {
-  createReadStream,
-  createWriteStream,
-  existsSync,
-  mkdirSync,
-  renameSync,
-  rmSync,
-  statSync,
-  utimesSync,
-} from "node:fs";
+import { createReadStream, createWriteStream, existsSync, renameSync, rmSync, statSync, utimesSync } from "node:fs";
 import { open } from "node:fs/promises";
 import { dirname, join } from "node:path";
 import { pipeline } from "node:stream/promises";
 import { createGzip } from "node:zlib";
 import type { Settings } from "../config/schema.ts";
 import { causeOf } from "../errors.ts";
-import { shortPath } from "../paths.ts";
+import { makeFolder, shortPath } from "../paths.ts";
 import { runProgram } from "../programs.ts";
 import { type Clock, repeat } from "../protocol/clock.ts";
 import type { Diagnostics } from "../protocol/report.ts";
@@ -85,7 +76,7 @@ export class Archive implements Shelf {
   }
 
   retire(log: ClosedLog): void {
-    mkdirSync(this.#staging, { recursive: true });
+    makeFolder(this.#staging);
     const staged = (closed: number): string => join(this.#staging, stagedName({ ...log, closed }));
     let { closed } = log;
     while (existsSync(staged(closed)) || existsSync(`${staged(closed)}.done`)) closed++;
@@ -148,7 +139,7 @@ export class Archive implements Shelf {
     const named = (closed: number): string => join(this.root, archiveName({ ...log, closed }));
     let { closed } = log;
     while (existsSync(named(closed))) closed++;
-    mkdirSync(dirname(named(closed)), { recursive: true });
+    makeFolder(dirname(named(closed)));
     utimesSync(done, closed, closed);
     renameSync(done, named(closed));
     return named(closed);

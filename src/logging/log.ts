@@ -1,5 +1,6 @@
-import { existsSync, mkdirSync, rmSync } from "node:fs";
+import { existsSync, rmSync } from "node:fs";
 import { join } from "node:path";
+import { makeFolder } from "../paths.ts";
 import type { Cell, Column } from "../protocol/types.ts";
 import { nextBoundary } from "../values/time.ts";
 import type { Shelf } from "./shelf.ts";
@@ -90,7 +91,7 @@ export class Log {
     const { interval, size: limit } = this.rule;
     const isNew = this.#opened === undefined;
     if (extension !== undefined) {
-      if (!existsSync(this.file)) mkdirSync(this.shelf.folder, { recursive: true });
+      if (!existsSync(this.file)) makeFolder(this.shelf.folder);
       else if (isNew) this.shelf.retireLeftover(this.path, extension);
     }
     let size: number;

@@ -78,8 +78,12 @@ export class Logs {
 
   write(batches: readonly RowBatch[]): void {
     this.#rotate();
-    for (const batch of batches) unpackRows(batch, (id) => this.#sinks.get(id));
-    this.#flush(false);
+    // One at a time, so that rows die young.
+    for (const batch of batches) {
+      unpackRows(batch, (id) => this.#sinks.get(id));
+      this.#flush(false);
+    }
+    if (batches.length === 0) this.#flush(false);
     this.#rotate();
   }
 

@@ -71,5 +71,3 @@ export async function addPlugins(all: Extensions, packages: Package[], settings:
     }
   }
 }
-
-export { startSources } from "./sources.ts";

@@ -1,5 +1,6 @@
 // RFC 826, for IPv4 over Ethernet.
-import { formatMac, macBytes } from "../values/mac.ts";
+import { macBytes } from "../values/mac.ts";
+import { macAt } from "./addresses.ts";
 import { ETHER_TYPES } from "./link.ts";
 import { type Decoded, Malformed } from "./malformed.ts";
 
@@ -26,7 +27,7 @@ export function decodeArp(bytes: Buffer, at: number): Decoded<Arp> {
   if (operation !== ARP_REQUEST && operation !== ARP_REPLY) return undefined;
   return {
     operation,
-    senderMac: formatMac(bytes, at + 8),
+    senderMac: macAt(bytes, at + 8),
     senderIp: bytes.readUInt32BE(at + 14),
     targetIp: bytes.readUInt32BE(at + ARP_TARGET_AT),
   };

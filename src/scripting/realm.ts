@@ -18,6 +18,8 @@ const PAGE = 65536;
 /** The worker's own stack is far larger, so that QuickJS notices an overflow before V8 does. */
 const STACK_BYTES = 1 << 20;
 
+const compiling = WebAssembly.compile(engineWithTable());
+
 /** What a script threw, as far as it can be told outside. */
 export class GuestError extends Error {
   constructor(
@@ -47,7 +49,7 @@ export class Realm {
   /** Only the memory's own maximum holds large strings and typed arrays; QuickJS's limit misses them. */
   static async create(bytes: number, setup: Setup, hooks: RealmHooks): Promise<Realm> {
     const wasmMemory = new WebAssembly.Memory({ initial: 256, maximum: Math.max(256, Math.floor(bytes / PAGE)) });
-    const compiled = await WebAssembly.compile(engineWithTable());
+    const compiled = await compiling;
     let instance!: WebAssembly.Instance;
     const instantiateWasm = (imports: WebAssembly.Imports, take: (made: WebAssembly.Instance) => void) => {
       instance = new WebAssembly.Instance(compiled, imports);

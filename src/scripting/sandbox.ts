@@ -32,7 +32,7 @@ function unpack(outputs: Output[], progress: Progress | undefined): Results {
 export type Services = Record<string, (...args: never[]) => unknown>;
 
 export class Sandbox {
-  readonly #thread = new Thread();
+  readonly #thread = Thread.take();
   /** The files that were loaded, in order, each with its depth among the imports. */
   scripts: [file: string, depth: number][] = [];
   sources = new Map<string, string>();

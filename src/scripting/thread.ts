@@ -4,7 +4,20 @@ import { causeOf } from "../errors.ts";
 import { shipped } from "../paths.ts";
 import type { AnswerLine, FromWorker, ToWorker } from "./wire.ts";
 
+let spare: Thread | undefined;
+
 export class Thread {
+  /** Starts a worker now, for the next `take`. It gets ready on another core while this thread loads its own code. */
+  static prepare(): void {
+    spare ??= new Thread();
+  }
+
+  static take(): Thread {
+    const thread = spare ?? new Thread();
+    spare = undefined;
+    return thread;
+  }
+
   readonly #answers = new MessageChannel();
   readonly #bell = new Int32Array(new SharedArrayBuffer(4));
   readonly #worker = new Worker(shipped("dist", "worker.js"), {
@@ -17,7 +30,7 @@ export class Thread {
   readonly #inbox: FromWorker[] = [];
   #wake: (() => void) | undefined;
 
-  constructor() {
+  private constructor() {
     const deliver = (message: FromWorker): void => {
       this.#inbox.push(message);
       this.#wake?.();

@@ -1,7 +1,7 @@
-import { existsSync, mkdirSync, statSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { causeOf, errorCode, Failure } from "../errors.ts";
-import { shortPath } from "../paths.ts";
+import { makeFolder, shortPath } from "../paths.ts";
 import { type Database, openSqlite } from "../sqlite.ts";
 import { MIGRATIONS } from "./migrations.ts";
 
@@ -69,7 +69,7 @@ export function openForWriting(file: string, migrations = MIGRATIONS): Database 
   if (existsSync(file)) inspect(file, migrations, true).close();
   let database: Database | undefined;
   try {
-    mkdirSync(dirname(file), { recursive: true, mode: 0o700 });
+    makeFolder(dirname(file), 0o700);
     database = openSqlite(file);
     database.pragma("journal_mode = WAL");
     // A power cut may lose the last commits, whole and in order, but damages nothing.

@@ -1,7 +1,6 @@
-import { mkdirSync } from "node:fs";
 import { join } from "node:path";
 import { causeOf, errorCode, Failure } from "../errors.ts";
-import { shortPath } from "../paths.ts";
+import { makeFolder, shortPath } from "../paths.ts";
 import { openSqlite } from "../sqlite.ts";
 
 export class HomeInUse extends Failure {}
@@ -10,7 +9,7 @@ export class HomeInUse extends Failure {}
 export function lockState(folder: string, waitMs = 1000): () => void {
   let lock: ReturnType<typeof openSqlite> | undefined;
   try {
-    mkdirSync(folder, { recursive: true, mode: 0o700 });
+    makeFolder(folder, 0o700);
     // Node has no flock, but SQLite does.
     lock = openSqlite(join(folder, "monitor.lock"), { timeout: waitMs });
     lock.pragma("journal_mode = MEMORY");

@@ -29,5 +29,7 @@ export function macBytes(mac: string): number[] {
 
 /** Whether one device can own this MAC: it is neither zero nor a group address. */
 export function isDeviceMac(mac: string): boolean {
-  return mac !== "00:00:00:00:00:00" && (Number.parseInt(mac.slice(0, 2), 16) & 1) === 0;
+  // The group bit is the lowest of the second digit, and a is 10 but has an odd code.
+  const digit = mac.charCodeAt(1);
+  return (digit & 1) === (digit > 57 ? 1 : 0) && mac !== "00:00:00:00:00:00";
 }

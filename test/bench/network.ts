@@ -57,7 +57,7 @@ export const NETWORK_WORKLOADS: Record<string, Workload> = {
         crowd(lab, hosts, 2);
         const figure = await scan(lab, runs, hosts);
         const [nmap, arpScan] = [
-          await peer(lab, `nmap -sn ${lab.cidr}`, runs, hosts),
+          await peer(lab, `nmap -sn -n ${lab.cidr}`, runs, hosts),
           await peer(lab, `arp-scan -I lan0 ${lab.cidr}`, runs, hosts),
         ];
         const met = scale > 1 ? undefined : nmap.seconds && figure.seconds <= nmap.seconds;

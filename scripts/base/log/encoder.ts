@@ -19,15 +19,15 @@ export type Encoder = (target: number, ...records: unknown[]) => void;
 /** Conditions under which `$` needs no conversion. */
 const IS_CANONICAL: Partial<Record<AtomKind, string>> = {
   bool: 'typeof $ === "boolean"',
-  int: "Number.isSafeInteger($)",
-  count: "Number.isSafeInteger($) && $ >= 0",
+  int: "isWhole($)",
+  count: "isWhole($) && $ >= 0",
   double: 'typeof $ === "number"',
   time: 'typeof $ === "number" && $ - $ === 0',
   interval: 'typeof $ === "number" && $ - $ === 0',
   string: 'typeof $ === "string"',
   enum: 'typeof $ === "string"',
-  addr: 'typeof $ === "string" && IPV4.test($)',
-  mac: 'typeof $ === "string" && MAC.test($)',
+  addr: 'typeof $ === "string" && IPV4.exec($)',
+  mac: 'typeof $ === "string" && MAC.exec($)',
 };
 
 function packAtom(kind: AtomKind, value: string): string {
@@ -89,17 +89,33 @@ class Source {
   }
 }
 
+const NONE: unknown[] = [];
 const drained = new WeakMap<object, unknown[]>();
 
 /** An iterator, such as `map.keys()`, gives its elements once, but each filter needs them. */
 function elementsOf(shape: Shape, value: unknown, what: string): unknown[] {
+  if (value instanceof Set && value.size === 0) return NONE;
+  // One text, as most sets of actions and tags are.
+  if (Array.isArray(value) && value.length === 1 && (shape.kind === "enum" || shape.kind === "string")) {
+    const only: unknown = value[0];
+    if (typeof only === "string") return [only];
+  }
   const once = value as IterableIterator<unknown> | undefined;
   if (typeof once?.next !== "function" || !once[Symbol.iterator]) return convertElements(shape, value, what);
   if (!drained.has(once)) drained.set(once, [...once]);
   return convertElements(shape, drained.get(once), what);
 }
 
-const helpers = { rows, makeRoom, convertAtom, elementsOf, wrongValue, IPV4: CANONICAL_IPV4, MAC: CANONICAL_MAC };
+const helpers = {
+  isWhole: Number.isSafeInteger,
+  rows,
+  makeRoom,
+  convertAtom,
+  elementsOf,
+  wrongValue,
+  IPV4: CANONICAL_IPV4,
+  MAC: CANONICAL_MAC,
+};
 
 export function compileEncoder(parts: readonly Part[]): Encoder {
   const source = new Source();
@@ -107,7 +123,7 @@ export function compileEncoder(parts: readonly Part[]): Encoder {
   const body = `"use strict"; return (target, ${parts.map((_, i) => `r${i}`)}) => {
     var ${source.variables};
     ${source.read}
-    if (rows.count + ${source.size} > rows.numbers.length) makeRoom(${source.size});
+    if (rows.count + ${source.size} > rows.room) makeRoom(${source.size});
     var n = rows.numbers, texts = rows.texts;
     at = rows.count; k = rows.textCount;
     n[at++] = target;

@@ -71,6 +71,11 @@ export interface StreamLayout {
   policy: Handlers<unknown>;
 }
 
+export interface DirectWay {
+  encode: Encoder;
+  target: number;
+}
+
 /** A filter at work. */
 export class ActiveFilter {
   readonly definition: Filter<unknown>;
@@ -170,6 +175,13 @@ export class ActiveFilter {
     if (this.#extension) this.#encode(target, this.#extension.values(path), row, ...(added ?? []));
     else if (added) this.#encode(target, row, ...added);
     else this.#encode(target, row);
+  }
+
+  /** Present once it has opened its one log, if it does nothing to a row but pack it. */
+  get directWay(): DirectWay | undefined {
+    const [encode, target] = [this.#encode, typeof this.#path === "string" && this.#targets.get(this.#path)];
+    const isPlain = this.#policy.list.length === 0 && !this.#when && !this.#extension;
+    return isPlain && encode && target ? { encode, target } : undefined;
   }
 
   close(): void {

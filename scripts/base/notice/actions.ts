@@ -44,7 +44,13 @@ function prepare(n: NoticeInfo): void {
 
 function writeRows(n: NoticeInfo, onlyLog: boolean): void {
   const actions = onlyLog ? ONLY_LOG : [...n.actions].map((action) => `Notice::ACTION_${action.toUpperCase()}`);
-  const row = { ...n, actions, mac: n.host?.mac, host_name: n.host?.name };
+  // Copying costs more than all the rest, and is needed only if a script will see the row.
+  const row = onlyLog && noticeLog.isDirect ? Object.create(n) : { ...n };
+  row.actions = actions;
+  if (n.host) {
+    row.mac = n.host.mac;
+    row.host_name = n.host.name;
+  }
   if (onlyLog || n.actions.has("log")) noticeLog.write(row);
   if (!onlyLog && n.actions.has("alarm")) alarmLog.write(row);
 }

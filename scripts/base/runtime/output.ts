@@ -6,7 +6,13 @@ const ROW_NUMBERS = 32 * 1024;
 const MAX_EFFECTS = 4096;
 
 /** Packed log rows; see RowBatch. Encoders write past the counts and then move them, so a row is whole or absent. */
-export const rows = { numbers: new Float64Array(ROW_NUMBERS), count: 0, texts: [] as string[], textCount: 0 };
+export const rows = {
+  numbers: new Float64Array(ROW_NUMBERS),
+  room: ROW_NUMBERS,
+  count: 0,
+  texts: [] as string[],
+  textCount: 0,
+};
 
 let effects: Effect[] = [];
 const beforeOutput: (() => void)[] = [];
@@ -40,5 +46,5 @@ export function flushOutput(): void {
 /** Makes room for a row of so many numbers. */
 export function makeRoom(size: number): void {
   output();
-  if (size > rows.numbers.length) rows.numbers = new Float64Array(size);
+  if (size > rows.room) Object.assign(rows, { numbers: new Float64Array(size), room: size });
 }

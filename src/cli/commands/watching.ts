@@ -4,6 +4,13 @@ import { collect, define, withExamples } from "./define.ts";
 const LOCAL = "sweep the attached private networks of /16 or smaller";
 const OUT = "where logs and mail/*.eml go";
 
+const withSandbox =
+  <Action>(load: () => Promise<Action>) =>
+  async (): Promise<Action> => {
+    (await import("../../scripting/thread.ts")).Thread.prepare();
+    return load();
+  };
+
 export function addWatchingCommands(program: Command): void {
   program.commandsGroup("Watching:");
   const run = define(
@@ -34,7 +41,7 @@ export function addWatchingCommands(program: Command): void {
     program,
     "exec <script...>",
     "run scripts without discovery",
-    async () => (await import("../exec.ts")).exec,
+    withSandbox(async () => (await import("../exec.ts")).exec),
   )
     .description("Runs just these scripts, until inputs are read and no event or schedule timer is left.")
     .option("--out <dir>", OUT, ".");
@@ -44,7 +51,7 @@ export function addWatchingCommands(program: Command): void {
     program,
     "replay <capture...>",
     "run the site's policy on pcap or pcapng files",
-    async () => (await import("../replay.ts")).replay,
+    withSandbox(async () => (await import("../replay.ts")).replay),
   )
     .description("Runs the site's policy on captures, in capture time. They may be gzipped; - is stdin.")
     .option("--out <dir>", OUT, ".")

@@ -4,7 +4,7 @@ import { SweepSchedule } from "../../discovery/schedule.ts";
 import type { System } from "../../discovery/system.ts";
 import type { Reach } from "../../discovery/topology.ts";
 import type { Site } from "../../engine/site.ts";
-import { startSources } from "../../packages/natives.ts";
+import { startSources } from "../../packages/sources.ts";
 import { type Clock, waitAtMost } from "../../protocol/clock.ts";
 import type { Diagnostics } from "../../protocol/report.ts";
 import type { FoundName, Place, Scope, Sighting } from "../../protocol/sighting.ts";

@@ -1,8 +1,8 @@
-import { mkdir, readdir, rename, rm, writeFile } from "node:fs/promises";
+import { readdir, rename, rm, writeFile } from "node:fs/promises";
 import { join } from "node:path";
 import type { Settings } from "../../config/schema.ts";
 import { causeOf } from "../../errors.ts";
-import { shortPath } from "../../paths.ts";
+import { makeFolder, shortPath } from "../../paths.ts";
 import { formatStamp } from "../../values/time.ts";
 import { type Channel, DeliveryError } from "../message.ts";
 import { renderMail } from "./mime.ts";
@@ -23,7 +23,7 @@ export function fileChannel(mail: Settings["mail"], folder: string, keep?: numbe
       const milliseconds = String(Math.floor((message.time % 1) * 1000)).padStart(3, "0");
       const name = `${formatStamp(message.time)}.${milliseconds}-${message.id.slice(0, 13)}`;
       try {
-        await mkdir(folder, { recursive: true });
+        makeFolder(folder);
         await writeFile(join(folder, `.${name}`), bytes);
         await rename(join(folder, `.${name}`), join(folder, `${name}.eml`));
       } catch (error) {

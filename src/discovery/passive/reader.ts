@@ -1,11 +1,12 @@
 // Turns frames into findings: the same for the wire and for captures.
+
+import { ipv4Text } from "../../packets/addresses.ts";
 import { decodeArp } from "../../packets/arp.ts";
 import { decodeIpv4, decodeIpv6, PROTOCOLS } from "../../packets/ip.ts";
 import { decodeLink, ETHER_TYPES, type LinkFrame } from "../../packets/link.ts";
 import { Malformed } from "../../packets/malformed.ts";
 import type { EngineEvent } from "../../protocol/events.ts";
 import type { Findings } from "../../protocol/sighting.ts";
-import { formatIpv4 } from "../../values/addr.ts";
 import { formatMac, isDeviceMac } from "../../values/mac.ts";
 import type { Frame, Wire } from "./context.ts";
 import { readIcmpv6 } from "./ndp.ts";
@@ -64,7 +65,7 @@ export class FrameReader {
     const arp = decodeArp(bytes, link.payloadAt);
     if (!arp || arp instanceof Malformed) return arp;
     if (!isDeviceMac(arp.senderMac)) return new Malformed("bad_arp_sender");
-    const claimed = isUsableIpv4(arp.senderIp) ? formatIpv4(arp.senderIp) : undefined;
+    const claimed = isUsableIpv4(arp.senderIp) ? ipv4Text(arp.senderIp) : undefined;
     const ip = claimed && (link.tags.length > 0 || !wire.isReserved(claimed)) ? claimed : undefined;
     const segment = wire.segmentOf(link.tags, ip);
     if (segment !== undefined) this.findings.sighting({ time, segment, method: "arp", mac: arp.senderMac, ip });

@@ -95,7 +95,7 @@ export const jsonLinesReader: Reader = {
   recognises(name, start) {
     if (/\.(jsonl|ndjson)$/i.test(name)) return !/^\s*\[/.test(start);
     const [first = "", second] = start.trim().split(/\n+/, 2);
-    return /^\{.*\}\s*$/.test(first) && (second !== undefined || /\.log$/.test(name));
+    return /^\{.*\}\s*$/s.test(first) && (second !== undefined || /\.log$/.test(name));
   },
   streams: true,
   read: ({ path, text, columns }) =>
