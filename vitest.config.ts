@@ -1,15 +1,31 @@
 import { defineConfig } from "vitest/config";
 
+const common = { maxConcurrency: 3, testTimeout: 120_000, hookTimeout: 60_000 };
+
 export default defineConfig({
   test: {
-    include: ["test/**/*.test.ts"],
-    // These are policy tests, which lanwarden itself runs.
-    exclude: ["test/policy/*.test.ts"],
     globalSetup: "test/lab/build.ts",
-    // Most tests wait for real processes and timers, not for the processor.
-    maxWorkers: 4,
-    maxConcurrency: 3,
-    testTimeout: 90_000,
-    hookTimeout: 60_000,
+    projects: [
+      // test/policy holds policy tests, which lanwarden itself runs.
+      {
+        test: {
+          ...common,
+          name: "monitor",
+          include: ["test/**/*.test.ts"],
+          exclude: ["test/{policy,cluster}/**"],
+          maxWorkers: 3,
+        },
+      },
+      // A cluster is a dozen processes with deadlines between them, so it has the machine to itself.
+      {
+        test: {
+          ...common,
+          name: "cluster",
+          include: ["test/cluster/*.test.ts"],
+          maxWorkers: 2,
+          sequence: { groupOrder: 1 },
+        },
+      },
+    ],
   },
 });

@@ -20,8 +20,7 @@ async function* gunzipped(chunks: AsyncIterable<Buffer>): AsyncIterable<Buffer> 
   let failure: unknown;
   let stepDone = (): void => {};
   const ended = finished(gunzip, { writable: false }).catch((error) => {
-    // zlib numbers its errors in its own way, and they would be taken for the system's.
-    failure = Object.assign(error, { errno: undefined });
+    failure = error;
     stepDone();
   });
   try {

@@ -18,7 +18,7 @@ const PAGE = 65536;
 /** The worker's own stack is far larger, so that QuickJS notices an overflow before V8 does. */
 const STACK_BYTES = 1 << 20;
 
-const compiling = WebAssembly.compile(engineWithTable());
+export const compiling = WebAssembly.compile(engineWithTable());
 
 /** What a script threw, as far as it can be told outside. */
 export class GuestError extends Error {

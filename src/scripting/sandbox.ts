@@ -31,6 +31,9 @@ function unpack(outputs: Output[], progress: Progress | undefined): Results {
 /** What scripts may call in the engine, by name. Arguments and results are plain data. */
 export type Services = Record<string, (...args: never[]) => unknown>;
 
+/** While this lives, V8 gives each new worker the machine code that earlier ones have compiled. */
+const compiled: { engine?: WebAssembly.Module } = {};
+
 export class Sandbox {
   readonly #thread = Thread.take();
   /** The files that were loaded, in order, each with its depth among the imports. */
@@ -47,6 +50,7 @@ export class Sandbox {
       const reply = await this.#receive();
       if (reply.kind === "output") early.push(unpack(reply.outputs, reply.progress));
       else if (reply.kind === "loaded") {
+        compiled.engine = reply.engine;
         ({ scripts: this.scripts, sources: this.sources } = reply);
         for (const results of early) take(results);
         return;

@@ -48,7 +48,12 @@ export interface Death {
 }
 
 export type FromWorker =
-  | { kind: "loaded"; scripts: [file: string, depth: number][]; sources: Map<string, string> }
+  | {
+      kind: "loaded";
+      engine: WebAssembly.Module;
+      scripts: [file: string, depth: number][];
+      sources: Map<string, string>;
+    }
   | { kind: "load_failed"; problem: LoadProblem; sources: Map<string, string> }
   /** The worker is blocked until the answer is on its line. */
   | { kind: "ask"; name: string; args: string }

@@ -6,7 +6,7 @@ import type { Moment, Progress, StepResult, TimedMessage } from "../protocol/san
 import { formatSize } from "../values/size.ts";
 import { loadScripts } from "./load.ts";
 import { Modules } from "./modules.ts";
-import { Realm } from "./realm.ts";
+import { compiling, Realm } from "./realm.ts";
 import { Hang } from "./watchdog.ts";
 import type { AnswerLine, FromWorker, LoadRequest, Output, ToWorker } from "./wire.ts";
 
@@ -63,7 +63,7 @@ async function load(request: LoadRequest): Promise<void> {
   const problem = loadScripts(realm, modules, request.entries);
   if (problem) return post({ kind: "load_failed", problem, sources: modules.sources });
   flush(false);
-  post({ kind: "loaded", scripts: modules.tree(), sources: modules.sources });
+  post({ kind: "loaded", engine: await compiling, scripts: modules.tree(), sources: modules.sources });
 }
 
 function runSlice(): StepResult {

@@ -24,7 +24,7 @@ describe.concurrent("lanwarden cut", () => {
     expect(await newHome(files, context).run(args, { input: gzipSync(LOG) })).toEqual({
       code: 1,
       stdout: "::1\n::1\n::2\n::1\n",
-      stderr: "lanwarden: no.log: no such file or directory\nlanwarden: torn.gz: unexpected end of file\n",
+      stderr: "lanwarden: no.log: no such file or directory\nlanwarden: torn.gz: gzip: unexpected end of file\n",
     });
   });
 

@@ -10,7 +10,6 @@ import {
 } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
-import { simpleParser } from "mailparser";
 
 export type Files = Record<string, string | Buffer>;
 
@@ -60,7 +59,8 @@ export class Folder {
     return this.rows(`logs/current/${name}.log`);
   }
 
-  mails(folder = "logs/mail") {
+  async mails(folder = "logs/mail") {
+    const { simpleParser } = await import("mailparser");
     const names = this.list(folder).filter((name) => name.endsWith(".eml"));
     return Promise.all(names.map((name) => simpleParser(this.read(join(folder, name)))));
   }

@@ -7,7 +7,6 @@ import { ipv4Range } from "../../src/values/subnet.ts";
 import { type Files, Folder } from "./folder.ts";
 import { Namespaces } from "./namespaces.ts";
 import { Process, type ProcessOptions } from "./process.ts";
-import { startSmtp } from "./smtp.ts";
 
 export const CLI = shipped("dist", "cli.js");
 export const AGENT = shipped("dist", ".lab-agent.js");
@@ -168,7 +167,7 @@ export class Lab {
   /** Starts a mail server on the monitor's loopback. `settings` are the flags that use it. */
   async smtp(port = 2525) {
     const path = this.home.path(`.smtp-${this.#count++}`);
-    const server = await startSmtp(path);
+    const server = await (await import("./smtp.ts")).startSmtp(path);
     const relay = await this.#agent(["relay", String(port), path]);
     this.#endings.push(server.close);
     const settings = ["--set", `mail={to: admin@example.org, smtp: {host: 127.0.0.1, port: ${port}, security: none}}`];

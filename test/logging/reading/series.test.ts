@@ -89,7 +89,7 @@ test("what cannot be read is named, and the rest still is", async () => {
   expect(rig.reports.map((line) => line.replace(/^\S+\/x\.[^l]*/, ""))).toEqual([
     "log.gz: it has no header to name its columns",
     "log.gz:3: row skipped: it has 2 fields where the header has 1",
-    "log.gz: unexpected end of file",
+    "log.gz: gzip: unexpected end of file",
     "log:2: row skipped: it is not a JSON object",
   ]);
 });
