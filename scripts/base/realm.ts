@@ -45,6 +45,8 @@ function* receive(message: Message, index: number): Task {
     case "rows":
       if (source) yield* source.consumer.receive(host.text(index), message.last);
       return;
+    case "rows_void":
+      return source?.consumer.discard?.();
     case "changes":
       if (source) yield* source.consumer.announce();
       return;

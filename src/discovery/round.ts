@@ -45,7 +45,9 @@ async function runPass<Address>(probe: Probe<Address>, pass: number, options: Ro
 export async function runRound<Address>(probes: Probe<Address>[], options: RoundOptions<Address>): Promise<void> {
   try {
     for (const probe of probes) {
-      for (let pass = 0; pass < (probe.once ? 1 : options.attempts) && (await runPass(probe, pass, options)); pass++) {
+      for (let pass = 0; pass < (probe.once ? 1 : options.attempts); pass++) {
+        options.pacer.passes++;
+        if (!(await runPass(probe, pass, options).finally(() => options.pacer.passes--))) break;
         options.onPass?.();
         if (!probe.once) await sleep(options.clock, options.wait, options.signal);
         if (!options.signal.aborted) await probe.collect();

@@ -80,13 +80,22 @@ export class ScriptRun implements InputSink {
   }
 
   async #begin(): Promise<Death | undefined> {
-    await Promise.all([...this.inputs.values()].map((input) => input.isTable && input.ready));
-    const rows = this.#firstRows ?? [];
-    this.#firstRows = undefined;
     const { scripts, sources } = this.sandbox;
-    const loaded = this.#timed({ kind: "loaded", scripts, mentions: findMentions(sources.values()) });
+    const rows = this.#firstRows ?? [];
+
+    rows.unshift(this.#timed({ kind: "loaded", scripts, mentions: findMentions(sources.values()) }));
+    let isRead = false;
+    const read = Promise.all([...this.inputs.values()].map((input) => input.isTable && input.ready)).then(
+      () => (isRead = true),
+    );
+    while (!isRead) {
+      if (rows.length < 2) await Promise.race([read, new Promise<void>((resolve) => (this.#onArrival = resolve))]);
+      const death = !isRead && rows.length > 0 && (await this.run([{ messages: rows.splice(0) }]));
+      if (death) return death;
+    }
+    this.#firstRows = undefined;
     const init = this.#timed({ kind: "event", name: "init", payload: {} });
-    const death = await this.run([{ messages: [loaded, ...rows, init] }]);
+    const death = await this.run([{ messages: [...rows, init] }]);
     // What tables tell of their first rows is part of the start.
     const told = this.#takeWaiting((input) => input.isTable);
     return death ?? (told.length > 0 ? this.run(told) : undefined);
@@ -157,6 +166,12 @@ export class ScriptRun implements InputSink {
       this.waiting.push({ messages, onDone });
       this.rested();
     });
+  }
+
+  deliverEarly(message: Message): boolean {
+    this.#firstRows?.push(this.#timed(message));
+    this.#onArrival?.();
+    return this.#firstRows !== undefined;
   }
 
   problem(problem: InputProblem): void {

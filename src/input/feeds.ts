@@ -23,8 +23,8 @@ export interface Portion {
 }
 
 export interface Feed {
-  /** Gives what is new, or nothing if all is read. `forced` reads an unchanged file too. */
-  next(forced: boolean): Promise<Portion | undefined>;
+  /** Gives what is new, or nothing if all is read. `forced` reads an unchanged file too. A first, forced pass may show its chunks to `onChunk` as they are made. */
+  next(forced: boolean, onChunk?: (text: string) => void): Promise<Portion | undefined>;
   close?(): Promise<void>;
 }
 
@@ -38,7 +38,7 @@ export class WholeFeed implements Feed {
     private readonly signal: AbortSignal,
   ) {}
 
-  async next(forced: boolean): Promise<Portion | undefined> {
+  async next(forced: boolean, onChunk?: (text: string) => void): Promise<Portion | undefined> {
     const patienceEnds = performance.now() + PATIENCE_MS;
     for (;;) {
       const version = await this.#currentVersion();
@@ -52,7 +52,7 @@ export class WholeFeed implements Feed {
       };
       if (!(await hasRested(REST_MS.read))) continue;
       try {
-        const portion = await this.#read(hasRested);
+        const portion = await this.#read(hasRested, forced && !this.#last ? onChunk : undefined);
         if (!portion) continue;
         this.#version = version.mark;
         return portion;
@@ -70,7 +70,10 @@ export class WholeFeed implements Feed {
   }
 
   /** Nothing if the file has changed meanwhile. */
-  async #read(hasRested: (ms: number) => Promise<boolean>): Promise<Portion | undefined> {
+  async #read(
+    hasRested: (ms: number) => Promise<boolean>,
+    onChunk?: (text: string) => void,
+  ): Promise<Portion | undefined> {
     const { source } = this;
     const last = this.#last;
     const doubts: InputProblem[] = [];
@@ -82,7 +85,7 @@ export class WholeFeed implements Feed {
     if (!/\S/.test(text) && !mayBeEmpty) {
       throw new InputError("it is empty; a header with no rows says that it is meant to be");
     }
-    const { lines, lastKey, good, bad, endsBadly, problems } = await source.parse(reader, text);
+    const { lines, lastKey, good, bad, endsBadly, problems } = await source.parse(reader, text, 0, onChunk);
     // A database, JSON and a command's output are whole if they can be read at all.
     const terminated = reader.binary || reader === jsonReader || source.isCommand || text.endsWith("\n");
     const difference = last && (await compare(last.lines, lines));

@@ -10,6 +10,8 @@ import { watchFile } from "./watch.ts";
 export interface InputSink {
   /** The messages must reach the scripts together. It resolves once more may be sent. */
   deliver(messages: Message[], input: Input): Promise<void>;
+  /** Takes part of a table ahead of the rest, if no script can see that table yet, and tells whether it did. */
+  deliverEarly(message: Message): boolean;
   problem(problem: InputProblem): void;
   /** The input has no pass under way any more. */
   rested(): void;
@@ -28,6 +30,8 @@ export class Input {
   #wanted: "check" | "read" | undefined;
   #lastFailure: string | undefined;
   #hasRows = false;
+  /** How many chunks of the pass under way have gone ahead. */
+  #early = 0;
 
   constructor(
     readonly request: InputRequest,
@@ -72,11 +76,16 @@ export class Input {
       const forced = this.#wanted === "read";
       this.#wanted = undefined;
       try {
-        for (let portion = await this.#feed.next(forced); portion && !signal.aborted; ) {
+        for (
+          let portion = await this.#feed.next(forced, (text) => this.#sendAhead(text));
+          portion && !signal.aborted;
+        ) {
           await this.#deliver(portion);
           portion = portion.complete ? undefined : await this.#feed.next(false);
         }
       } catch (error) {
+        if (this.#early > 0) this.sink.deliverEarly({ kind: "rows_void", input: this.request.id });
+        this.#early = 0;
         if (!signal.aborted) this.#fail(error);
       }
     }
@@ -86,12 +95,19 @@ export class Input {
     this.sink.rested();
   }
 
+  /** The sandbox then fills the table on one core while the rest is parsed on another. */
+  #sendAhead(text: string): void {
+    if (this.isTable && this.sink.deliverEarly({ kind: "rows", input: this.request.id, text, last: false }))
+      this.#early++;
+  }
+
   #deliver({ lines, problems, complete }: Portion): Promise<void> {
     const { id: input, name, source } = this.request;
     this.#lastFailure = undefined;
     this.#hasRows = this.isTable;
     for (const problem of problems) this.#tell(problem);
-    const { chunks } = lines;
+    const chunks = lines.chunks.slice(this.#early);
+    this.#early = 0;
     const messages: Message[] = chunks.map((text, i) => ({ kind: "rows", input, text, last: i === chunks.length - 1 }));
     messages.push({ kind: "changes", input });
     if (complete) messages.push({ kind: "event", name: "input_done", payload: { name, source } });

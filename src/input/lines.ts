@@ -8,10 +8,13 @@ export class RowLines {
   readonly #chunks: string[] = [];
   #open: string[] = [];
 
+  constructor(private readonly onChunk?: (text: string) => void) {}
+
   add(key: string, value: string): void {
     if (this.#open.push(key, value) < 2 * CHUNK_ROWS) return;
     this.#chunks.push(this.#open.join("\n"));
     this.#open = [];
+    this.onChunk?.(this.#chunks.at(-1) as string);
   }
 
   /** At least one, which may be empty. */

@@ -110,10 +110,10 @@ export class Source {
     });
   }
 
-  async parse(reader: Reader, text: string, lineOffset = 0): Promise<Parsed> {
+  async parse(reader: Reader, text: string, lineOffset = 0, onChunk?: (text: string) => void): Promise<Parsed> {
     const { key, options } = this.request;
     const reading = await this.read(reader, text);
-    const lines = new RowLines();
+    const lines = new RowLines(onChunk);
     const { memory } = this.environment.settings;
     let [lastKey, bytes] = ["", 0];
     const pass = { name: this.name, columns: this.#columns, options, lineOffset, signal: this.signal };

@@ -20,6 +20,8 @@ export type Message =
   | { kind: "inspect"; id: number; name?: string }
   /** Part of one pass over an input. `text` crosses apart from the batch, so that it is not escaped twice. */
   | { kind: "rows"; input: number; text: string; last: boolean }
+  /** The parts of a first pass that have arrived are void: the rest of the source could not be used. */
+  | { kind: "rows_void"; input: number }
   /** Lets an input tell its script of the passes that have arrived. */
   | { kind: "changes"; input: number }
   | { kind: "input_problem"; input: number; problem: InputProblem }

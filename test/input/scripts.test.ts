@@ -23,6 +23,18 @@ async function passes(context: TestContext, script: string, ...versions: string[
 }
 
 describe.concurrent("tables", () => {
+  test("stay empty when their first pass fails after many rows, and are whole when it does not", async (context) => {
+    const rows = `n\n${Array.from({ length: 30_000 }, (_, n) => `${n}\n`).join("")}`;
+    const script = `const tables = ["good.tsv", "bad.tsv"].map((source) => Input.table({ source, key: { n: t.count } }));
+      on("init", () => print(tables.map(({ size }) => size)));`;
+    const { lines, stderr } = await exec(
+      context,
+      { "good.tsv": rows, "bad.tsv": `${rows}${"9".repeat(2 << 20)}\n` },
+      script,
+    );
+    expect([lines, stderr]).toEqual([["[30000,0]"], expect.stringContaining("bad.tsv:30002: cannot be read")]);
+  });
+
   test("are filled before init, and take any spelling of a key", async (context) => {
     const files = {
       "a.csv":

@@ -73,6 +73,10 @@ export class TableRows implements Consumer {
     yield "paused";
   }
 
+  discard(): void {
+    for (const map of [this.stored, this.#offers, this.#difference]) map.clear();
+  }
+
   *announce(): Task {
     const { layout, onChange } = this;
     for (let difference = this.#untold.shift(); difference && onChange; difference = this.#untold.shift()) {

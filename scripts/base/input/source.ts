@@ -41,6 +41,8 @@ export interface InputHandle {
 export interface Consumer {
   /** Takes part of a pass, as lines that alternate between key and value. */
   receive(text: string, last: boolean): Task;
+  /** Forgets a first pass that will not be completed. */
+  discard?(): void;
   /** Calls the script for the passes that are complete. */
   announce(): Task;
 }

@@ -33,7 +33,7 @@ export function createDispatcher(receive: Receiver): GuestCalls & { onRejection:
       advanceTo(message.time);
       yield* receive(message, done);
       // No handler may see a table between two parts of one pass, nor before its script's `init`.
-      if (message.kind !== "rows" && message.kind !== "loaded")
+      if (!message.kind.startsWith("rows") && message.kind !== "loaded")
         yield* drain(backlog ? PATIENCE_WITH_BACKLOG : PATIENCE);
       if (++done === messages.length) break;
       if (Date.now() > slice.deadline) yield "boundary";

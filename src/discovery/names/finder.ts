@@ -40,6 +40,7 @@ export class NameFinder {
       ask: () => Promise<Result>,
     ): Promise<Result | undefined> => {
       if (limit.waiting >= MAX_WAITING) return undefined;
+      await this.pacer.giveWay(this.signal);
       return limit.run(async () => {
         if (!this.signal.aborted) await this.pacer.take(packets, this.signal);
         return this.signal.aborted ? undefined : ask();
