@@ -7,7 +7,7 @@ import "./logs/reporter.ts";
 import type { NoticeInput } from "./notice/info.ts";
 import { forwarding, raise } from "./notice/raise.ts";
 import { show } from "./print.ts";
-import { now } from "./runtime/clock.ts";
+import { messageTime } from "./runtime/clock.ts";
 import { setup } from "./runtime/host.ts";
 import { effect } from "./runtime/output.ts";
 import { t } from "./types.ts";
@@ -58,8 +58,7 @@ if (setup.node) {
 }
 
 // Policy and suppression are the manager's alone.
-if (setup.node && setup.node.role !== "manager")
-  forwarding.send = (notice) => publish("manager", NOTICE, { ts: now(), ...notice });
+if (setup.node && setup.node.role !== "manager") forwarding.send = (notice) => publish("manager", NOTICE, notice);
 if (setup.node?.role === "manager") {
   on(NOTICE as "init", (payload) => {
     const { from, ...notice } = payload as unknown as NoticeInput & { from: string };
@@ -68,6 +67,7 @@ if (setup.node?.role === "manager") {
     const own = isHealth
       ? { msg: `${from}: ${notice.msg}`, identifier: notice.identifier && `${from} ${notice.identifier}` }
       : {};
-    raise({ ...notice, ...own, peer_descr: from });
+    // When it was raised, by the manager's clock.
+    raise({ ts: messageTime(), ...notice, ...own, peer_descr: from });
   });
 }

@@ -1,11 +1,13 @@
 import { join } from "node:path";
-import { parseToken, recallTicket, rememberTicket } from "../cluster/credentials.ts";
+import { parseToken, recallTicket, rememberTicket, type Ticket } from "../cluster/credentials.ts";
 import { Agent } from "../cluster/member/agent.ts";
+import { forgetAssignment } from "../cluster/member/assignment.ts";
 import { serveCommands } from "../control/socket.ts";
 import type { Reach } from "../discovery/topology.ts";
 import { wallClock } from "../engine/clock.ts";
 import { Site, type SiteOptions } from "../engine/site.ts";
 import { Failure, UsageError } from "../errors.ts";
+import { hasJoined } from "../store/joined.ts";
 import { lockState } from "../store/lock.ts";
 import { monitorConsole, onStopSignal } from "./console.ts";
 
@@ -23,10 +25,13 @@ export async function runAgent(
   const unlock = lockState(join(state, "cluster"));
   // No monitor may be using this home. The node takes this lock next.
   lockState(state, 4000)();
+  // What was deployed to it as another node, or by another manager, is not for this one.
+  const identity = ({ name, role, serverKey }: Ticket): string => `${name} ${role} ${serverKey}`;
+  if (hasJoined(state) && identity(recallTicket(state)) !== identity(ticket)) forgetAssignment(site.home);
   rememberTicket(state, ticket);
   const agent = new Agent(site, ticket, reach, wallClock, await monitorConsole());
   const stopServing = await serveCommands(state, async (name) => {
-    if (name === "status") return agent.status;
+    if (name === "status") return agent.status();
     throw new Failure(`this is the ${ticket.role} ${ticket.name}; run that on the manager`);
   });
   process.on("SIGHUP", () => {});

@@ -27,7 +27,7 @@ export function invite(name: string, options: SiteOptions & { logger?: string; a
       `other machines cannot connect to ${quote(wrong)}; give ${wrong === logger ? "--logger" : "--address"} one such as tcp://10.0.0.5:5555`,
     );
   const roster = new Roster(home.state);
-  if (roster.list().some((each) => each.name === name))
+  if (roster.names().includes(name))
     throw new Failure(`${name} is invited already; for a new token, first: lanwarden cluster revoke ${name}`);
   printLines([roster.invite({ name, role: logger ? "logger" : "sensor", listen: logger }, address)]);
   plainConsole.say("info", `The token is a secret. On ${name}: lanwarden run ${logger ? "" : "NETWORK "}--join TOKEN`);
@@ -37,7 +37,7 @@ export function invite(name: string, options: SiteOptions & { logger?: string; a
 
 export function revoke(name: string, options: SiteOptions): void {
   const roster = new Roster(new Site(options).home.state);
-  const names = roster.list().map((each) => each.name);
+  const names = roster.names();
   if (!names.includes(name)) throw new Failure(`no node ${quote(name)} is invited; ${advise(name, names)}`);
   roster.revoke(name);
   printLines([`revoked ${name}`]);

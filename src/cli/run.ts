@@ -1,5 +1,3 @@
-import { existsSync } from "node:fs";
-import { join } from "node:path";
 import { runOperation } from "../control/operation.ts";
 import { OPERATIONS, type OperationName } from "../control/operations.ts";
 import { serveCommands } from "../control/socket.ts";
@@ -11,7 +9,8 @@ import type { Console } from "../engine/outlet.ts";
 import { openSite, type SiteOptions } from "../engine/site.ts";
 import { Failure } from "../errors.ts";
 import { recordCrashes } from "../health/crash.ts";
-import { shortPath } from "../paths.ts";
+import { Home, shortPath } from "../paths.ts";
+import { hasJoined } from "../store/joined.ts";
 import { commandLine, monitorConsole, onStopSignal } from "./console.ts";
 import { introduce, parseReach } from "./networks.ts";
 
@@ -40,8 +39,8 @@ function greet({ discovery, site }: Monitor, console: Console): void {
 
 export async function run(networks: string[], options: RunOptions): Promise<void> {
   const reach = parseReach(networks, options.local);
-  const hasJoined = existsSync(join(options.home, "state", "cluster", "joined.json"));
-  if (hasJoined || options.join !== undefined) return (await import("./agent.ts")).runAgent(reach, options);
+  if (hasJoined(new Home(options.home).state) || options.join !== undefined)
+    return (await import("./agent.ts")).runAgent(reach, options);
   const site = await openSite(options);
   const [system, console] = await Promise.all([openSystem(), monitorConsole()]);
   const monitor = new Monitor({ site, reach, system, clock: wallClock, console });
@@ -59,6 +58,7 @@ export async function run(networks: string[], options: RunOptions): Promise<void
     const { listen: address } = site.settings.cluster;
     if (address) monitor.cluster = new (await import("../cluster/manager/manager.ts")).Manager(monitor, address);
     await monitor.start();
+    if (monitor.discovery.signal.aborted) return;
     if (address) console.say("info", `managing a cluster at ${address}`);
     greet(monitor, console);
     const { listen } = site.settings.control;

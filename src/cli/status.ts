@@ -1,4 +1,4 @@
-import type { Agent } from "../cluster/member/agent.ts";
+import type { AgentStatus } from "../cluster/member/agent.ts";
 import { perform } from "../control/perform.ts";
 import type { Status } from "../control/status.ts";
 import type { SiteOptions } from "../engine/site.ts";
@@ -59,14 +59,14 @@ function describe({
 }
 
 export async function status(options: SiteOptions & { json?: boolean; scripts?: boolean }): Promise<void> {
-  const result = (await perform(options, "status")) as Status | Agent["status"];
+  const result = (await perform(options, "status")) as Status | AgentStatus;
   if (!result.healthy) process.exitCode = 1;
   if (options.json) return printJson(result);
   if ("node" in result) {
     const { role, node, manager, standby, problems } = result;
     return printLines([
       `The ${role} ${node} of ${manager} is ${problems.length > 0 ? "UNHEALTHY" : standby ? "on standby" : "healthy"}`,
-      ...problems,
+      ...problems.map((problem) => printable(problem)),
     ]);
   }
   if (!options.scripts)

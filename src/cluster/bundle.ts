@@ -1,6 +1,6 @@
 // What a deploy ships: the scripts that nodes load, the tables that those read, and the settings of discovery.
 import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { dirname, join, relative, resolve } from "node:path";
+import { basename, dirname, join, relative, resolve } from "node:path";
 import { loadSite } from "../authoring/check.ts";
 import type { Settings } from "../config/schema.ts";
 import { Site } from "../engine/site.ts";
@@ -8,6 +8,7 @@ import { Failure } from "../errors.ts";
 import { Grants, realPath } from "../grants.ts";
 import { isInside, makeFolder } from "../paths.ts";
 import type { Role } from "../protocol/nodes.ts";
+import { decodeText } from "../text/decode.ts";
 import { digest } from "./credentials.ts";
 
 export interface Bundle {
@@ -51,24 +52,31 @@ export async function gatherFiles(manager: Site, role: Role): Promise<Bundle["fi
   return files;
 }
 
-export function unpack({ files }: Bundle, folder: string): void {
+/** `native` names the packages whose plugins this node runs. Those stay its own, scripts and all. */
+export function unpack({ files }: Bundle, folder: string, native: string[]): void {
   rmSync(folder, { recursive: true, force: true });
   makeFolder(folder);
   for (const [name, content] of Object.entries(files)) {
     const path = resolve(folder, name);
     if (!isInside(folder, path)) throw new Failure(`the file ${name} lies outside the site`);
+    if (native.some((each) => isInside(join(folder, "packages", each), path))) continue;
+    if (basename(path) === "package.json" && JSON.parse(decodeText(Buffer.from(content, "base64")))?.lanwarden?.native)
+      throw new Failure(`the file ${name} names a native plugin`);
     makeFolder(dirname(path));
     writeFileSync(path, content, "base64");
   }
 }
 
 /** As `--set` has them. Whatever else a bundle may claim to set is not taken, and a node's own exclusions stay. */
-export function overridesOf({ discovery, options, networks = [] }: Bundle["settings"], own: Settings): string[] {
+export function overridesOf({ discovery, options, networks = [] }: Bundle["settings"], site: Site): string[] {
+  const own = site.settings;
+  const natives = site.found.filter(({ name }) => own.packages.native.includes(name)).map(({ folder }) => folder);
   const exclude = [...new Set([...own.discovery.exclude, ...discovery.exclude])];
   const merged = {
     discovery: { ...discovery, exclude, listen: own.discovery.listen },
     options,
-    networks: [...networks, ...own.networks],
+    networks: [...networks.filter(({ cidr }) => !own.networks.some((each) => each.cidr === cidr)), ...own.networks],
+    "packages.path": [...natives, ...own.packages.path],
   };
   return Object.entries(merged).map(([name, value]) => `${name}=${JSON.stringify(value)}`);
 }

@@ -3,10 +3,11 @@ import { createHash, createHmac, generateKeyPairSync, randomBytes } from "node:c
 import { existsSync, readFileSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import * as z from "zod";
-import { causeOf, Failure, UsageError } from "../errors.ts";
+import { causeOf, errorCode, Failure, UsageError } from "../errors.ts";
 import { listFolder } from "../logging/archive-names.ts";
 import { shortPath } from "../paths.ts";
 import { readOrCreate, writeSecret } from "../secret-files.ts";
+import { ticketFile } from "../store/joined.ts";
 import { NODE_NAME } from "./wire/frames.ts";
 
 const Z85 = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ.-:+=^!/*?&<>()[]{}@%$#";
@@ -79,9 +80,20 @@ export class Roster {
     );
   }
 
-  list(): Invitation[] {
-    const files = listFolder(join(this.#folder, "nodes")).filter((name) => name.endsWith(".json"));
-    return files.map((name) => parseFile(invitation, join(this.#folder, "nodes", name)));
+  names(): string[] {
+    return listFolder(join(this.#folder, "nodes")).flatMap((name) => /^(.+)\.json$/.exec(name)?.[1] ?? []);
+  }
+
+  /** One that cannot be read is left out, and costs the others nothing. */
+  list(onFault: (error: unknown) => void): Invitation[] {
+    return this.names().flatMap((name) => {
+      try {
+        return parseFile(invitation, this.#file(name));
+      } catch (error) {
+        if (errorCode(error) !== "ENOENT") onFault(error);
+        return [];
+      }
+    });
   }
 
   /** Gives the token. The node's secret key is in it alone. */
@@ -100,8 +112,6 @@ export class Roster {
     return join(this.#folder, "nodes", `${name}.json`);
   }
 }
-
-const ticketFile = (state: string): string => join(state, "cluster", "joined.json");
 
 /** Takes a token, or a file that holds one. Neither is ever quoted in an error. */
 export function parseToken(given: string): Ticket {

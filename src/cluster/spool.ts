@@ -1,5 +1,6 @@
 // ZeroMQ does not acknowledge, so batches wait on disk until their receiver has. They are sent in order, and
-// from the first unacknowledged one again whenever nothing has been acknowledged for a while.
+// from the first unacknowledged one again whenever nothing has been acknowledged for a while. That one then goes
+// alone, so that a dead or slow link does not fill up with copies.
 import { randomUUID } from "node:crypto";
 import { join } from "node:path";
 import { causeOf } from "../errors.ts";
@@ -31,6 +32,8 @@ export interface SpoolOptions {
   clock: Clock;
   diagnostics: Diagnostics;
   send(batch: Extract<Body, { kind: "batch" }>): void;
+  /** Called before a batch is sent again, with how often that has been since the last acknowledgement. */
+  onStall?(count: number): void;
   /** What each batch starts with, so that it can be understood alone. */
   preface?(): unknown[];
 }
@@ -48,7 +51,9 @@ export class Spool {
   #bytes: number;
   #first: number;
   #sent = 0;
+  #window = WINDOW;
   #progressAt = 0;
+  #stalls = 0;
   #isLosing = false;
 
   constructor(private readonly options: SpoolOptions) {
@@ -59,11 +64,11 @@ export class Spool {
     this.last = sql.value("SELECT seq FROM sqlite_sequence") ?? 0;
     this.#first = sql.value("SELECT min(seq) FROM batches") ?? this.last + 1;
     this.#bytes = sql.value("SELECT sum(length(items)) FROM batches") ?? 0;
-    this.#stopTimer = repeat(
-      options.clock,
-      1,
-      () => options.clock.elapsed() - this.#progressAt > RESEND_SECONDS && this.resend(),
-    );
+    this.#stopTimer = repeat(options.clock, 1, () => {
+      if (this.size === 0 || options.clock.elapsed() - this.#progressAt <= RESEND_SECONDS) return;
+      options.onStall?.(++this.#stalls);
+      this.resend(1);
+    });
   }
 
   /** How many batches wait. */
@@ -94,8 +99,12 @@ export class Spool {
     this.#cancelFlush?.();
     [this.#cancelFlush, this.#gathered, this.#characters] = [undefined, [], 0];
     if (items === "[]") return;
+    if (this.size === 0) this.#progressAt = this.options.clock.elapsed();
     try {
+      // Were a power cut to undo a batch that has been sent, the next would bear its number and be taken for a repeat.
+      this.#sql.database.pragma("synchronous = FULL");
       this.last = Number(this.#sql.run("INSERT INTO batches (items) VALUES (?)", items).lastInsertRowid);
+      this.#sql.database.pragma("synchronous = NORMAL");
       this.#bytes += items.length;
       if (this.#bytes > limit)
         this.#lose(`it has reached cluster.spool (${formatSize(limit)}), so the oldest batches are dropped`);
@@ -109,13 +118,15 @@ export class Spool {
   acknowledge({ spool, seq }: { spool: string; seq: number }): void {
     if (spool !== this.id || seq < this.#first || seq > this.last) return;
     this.#remove(seq);
+    [this.#window, this.#stalls] = [WINDOW, 0];
     this.#progressAt = this.options.clock.elapsed();
     if (this.size === 0) this.#isLosing = false;
     this.#pump();
   }
 
-  resend(): void {
-    this.#sent = 0;
+  resend(window = WINDOW): void {
+    [this.#sent, this.#window] = [0, window];
+    this.#progressAt = this.options.clock.elapsed();
     this.#pump();
   }
 
@@ -138,13 +149,12 @@ export class Spool {
   }
 
   #pump(): void {
-    if (this.size === 0) return;
-    if (this.#sent < this.#first) this.#progressAt = this.options.clock.elapsed();
+    if (this.size === 0 || !this.#sql.database.open) return;
     const text = "SELECT * FROM batches WHERE seq > ? AND seq < ? ORDER BY seq";
     for (const { seq, items } of this.#sql.all<{ seq: number; items: string }>(
       text,
       this.#sent,
-      this.#first + WINDOW,
+      this.#first + this.#window,
     )) {
       this.#sent = seq;
       this.options.send({ kind: "batch", spool: this.id, seq, first: this.#first, items: JSON.parse(items) });

@@ -1,9 +1,10 @@
 import { VirtualClock } from "../engine/clock.ts";
 import { storeChanges } from "../engine/recorder.ts";
 import { Site, type SiteOptions } from "../engine/site.ts";
-import { NotRunning } from "../errors.ts";
+import { Failure, NotRunning } from "../errors.ts";
 import { Inventory } from "../inventory/inventory.ts";
 import { shortPath } from "../paths.ts";
+import { hasJoined } from "../store/joined.ts";
 import { lockState } from "../store/lock.ts";
 import { Store } from "../store/store.ts";
 import { type Operation, runOperation } from "./operation.ts";
@@ -15,6 +16,7 @@ export async function performAlone(options: SiteOptions, name: OperationName, in
   if (chosen.access === "live") throw new NotRunning(`no monitor is running in ${shortPath(options.home)}`);
   const site = new Site(options);
   const { state } = site.home;
+  if (hasJoined(state)) throw new Failure("this home has joined a cluster; run that on the manager");
   const unlock = chosen.access === "write" ? lockState(state, 5000) : undefined;
   const store = unlock ? Store.forWriting(state) : Store.forReading(state);
   try {

@@ -1,5 +1,6 @@
 // Carries events from the inventory through the store to the scripts, and the scripts' effects back into it.
 // An event stays pending in the store until its effects are committed, in the same transaction.
+import { ENGINE_EVENTS } from "../protocol/event-names.ts";
 import type { TimedEvent } from "../protocol/events.ts";
 import type { Effect, MetricValues } from "../protocol/sandbox.ts";
 import type { Monitor } from "./monitor.ts";
@@ -8,10 +9,11 @@ import { storeChanges } from "./recorder.ts";
 /** Changes that come this close together are stored in one transaction. */
 const GATHER_SECONDS = 0.01;
 const FEED = 1000;
+const OWN = new Set(ENGINE_EVENTS);
 const LASTING = new Set<Effect["kind"]>(["notice", "notice_released", "suppress", "state"]);
 
 export class Ledger {
-  /** Each hears of every event of the inventory. */
+  /** Each hears of every event of the inventory, and none that a node has published, whose payload may be anything. */
   readonly listeners = new Set<(event: TimedEvent) => void>();
   readonly metrics = new Map<string, MetricValues>();
   /** The last pending event that the scripts have been given. */
@@ -32,7 +34,7 @@ export class Ledger {
     this.#cancelSave?.();
     this.#cancelSave = undefined;
     const changes = inventory.takeChanges();
-    for (const event of changes.events) for (const listener of this.listeners) listener(event);
+    for (const event of changes.events) if (OWN.has(event.name)) for (const listener of this.listeners) listener(event);
     recorder.commit(() => {
       storeChanges(store, changes);
       also?.();

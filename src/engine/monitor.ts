@@ -149,6 +149,7 @@ export class Monitor {
 
   /** Loads the scripts and starts listening. If it throws, `stop` must still be called. */
   async start(): Promise<void> {
+    if (this.#stopping) return;
     this.#archive.start();
     // Large tables do not hold up discovery: its events wait in the store until `init` is over.
     await new Promise<void>((resolve, reject) => {
@@ -156,6 +157,7 @@ export class Monitor {
     });
     if (this.#stopping) return;
     await this.discovery.refresh();
+    if (this.#stopping) return;
     this.inventory.sweepStarted(this.discovery.scopes());
     startSources(this.site.extensions.sources, this.discovery, this.diagnostics);
     this.#upkeep();

@@ -6,6 +6,7 @@ import type { Clock } from "../protocol/clock.ts";
 import type { Diagnostics } from "../protocol/report.ts";
 import type { Reserve } from "../store/reserve.ts";
 import type { Store } from "../store/store.ts";
+import { plural } from "../values/text.ts";
 
 const RETRY_SECONDS = 2;
 const MAX_WAITING = 100_000;
@@ -31,6 +32,7 @@ export class Recorder {
   /** Why the store cannot be written, while that is so. */
   trouble: string | undefined;
   #waiting: (() => void)[] = [];
+  #dropped = 0;
   #cancelRetry = (): void => {};
 
   constructor(
@@ -45,6 +47,7 @@ export class Recorder {
   commit(work: () => void): void {
     // Dropping later work is safe: a device is then new again after a restart, and its events are raised again.
     if (this.#waiting.length < MAX_WAITING) this.#waiting.push(work);
+    else this.#dropped++;
     if (!this.trouble) this.#flush();
   }
 
@@ -72,7 +75,12 @@ export class Recorder {
     }
     this.#waiting = [];
     if (this.trouble) this.diagnostics.report({ level: "info", message: "the state can be written again" });
-    this.trouble = undefined;
+    if (this.#dropped > 0)
+      this.diagnostics.report({
+        level: "warning",
+        message: `${plural(this.#dropped, "write")} to the state had to be dropped`,
+      });
+    [this.trouble, this.#dropped] = [undefined, 0];
     this.onCommit();
   }
 }

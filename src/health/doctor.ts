@@ -4,14 +4,15 @@ import { connect } from "node:net";
 import { dirname, resolve } from "node:path";
 import { loadSite } from "../authoring/check.ts";
 import { askMonitor } from "../control/socket.ts";
-import type { Status } from "../control/status.ts";
+import type { Status as MonitorStatus } from "../control/status.ts";
 import { readSecret } from "../delivery/channels/secrets.ts";
 import { openSystem } from "../discovery/system.ts";
 import { Topology } from "../discovery/topology.ts";
-import { openSite, type Site, type SiteOptions } from "../engine/site.ts";
+import type { Site, SiteOptions } from "../engine/site.ts";
 import { causeOf } from "../errors.ts";
 import { Home, shortPath } from "../paths.ts";
 import { DISK_REMEDY, diskSpace, diskTrouble } from "../store/disk.ts";
+import { hasJoined } from "../store/joined.ts";
 import { Store } from "../store/store.ts";
 import { formatSize } from "../values/size.ts";
 import { plural } from "../values/text.ts";
@@ -24,6 +25,9 @@ export interface Finding {
   message: string;
   remedy?: string;
 }
+
+/** What a monitor and a node's agent can both tell. */
+type Status = Pick<MonitorStatus, "problems"> & Partial<Pick<MonitorStatus, "pid" | "networks" | "advice">>;
 
 type Result = Omit<Finding, "topic">;
 
@@ -137,7 +141,11 @@ function checkState({ state }: Home): Result[] {
     return [
       undelivered
         ? problem(`messages wait for ${undelivered}`, "They are sent once that is mended.")
-        : ok(`${plural(store.hosts.devices().length, "host")} known`),
+        : ok(
+            hasJoined(state)
+              ? "the inventory is the manager's"
+              : `${plural(store.hosts.devices().length, "host")} known`,
+          ),
     ];
   } finally {
     store.close();
@@ -153,7 +161,7 @@ function checkDisk(home: Home): Result[] {
 function checkMonitor({ state }: Home, status: Status | undefined): Result[] {
   const crash = lastCrash(state, status !== undefined);
   return [
-    ok(status ? `running as process ${status.pid}` : "not running"),
+    ok(status?.pid ? `running as process ${status.pid}` : "not running"),
     ...(status?.problems ?? []).map((each) => problem(each, "reporter.log and notice.log tell more.")),
     ...(crash
       ? [
@@ -166,7 +174,7 @@ function checkMonitor({ state }: Home, status: Status | undefined): Result[] {
   ];
 }
 
-export async function examine(options: SiteOptions): Promise<Finding[]> {
+export async function examine(options: SiteOptions, open: (options: SiteOptions) => Promise<Site>): Promise<Finding[]> {
   const findings: Finding[] = [];
   const check = async (topic: string, remedy: string, run: () => Result[] | Promise<Result[]>): Promise<void> => {
     const results = await (async () => run())().catch((error) =>
@@ -185,13 +193,14 @@ export async function examine(options: SiteOptions): Promise<Finding[]> {
     return checkMonitor(home, status);
   });
   await check("settings", "docs/settings.md lists every setting.", async () => {
-    site = await openSite(options);
+    site = await open(options);
     return [ok(shortPath(site.settingsFile))];
   });
   await check("permissions", asOwner, async () => [...(await checkPermissions(status)), ...checkFolders(home)]);
   for (const [topic, run] of Object.entries({ scripts: checkScripts, interfaces: checkNetworks, mail: checkMail })) {
-    const loaded = site;
-    if (loaded) await check(topic, asOwner, () => run(loaded, status));
+    const [loaded, role] = [site, site?.options.role];
+    const isOthers = (topic === "mail" && role) || (topic === "interfaces" && role === "logger");
+    if (loaded && !isOthers) await check(topic, asOwner, () => run(loaded, status));
   }
   await check("state", "Restore a backup, or move state/ away to start afresh.", () => checkState(home));
   await check("disk", asOwner, () => checkDisk(home));

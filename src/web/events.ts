@@ -17,7 +17,14 @@ export class EventStreams {
   /** The stream ends when its token is no longer valid. */
   add(response: ServerResponse, isAllowed: () => boolean): void {
     this.#open.add(response);
-    const timer = setInterval(() => (isAllowed() ? response.write(":\n\n") : response.end()), KEEP_ALIVE_MS);
+    const timer = setInterval(() => {
+      try {
+        if (isAllowed()) return void response.write(":\n\n");
+      } catch {
+        // A token that cannot be read allows nothing.
+      }
+      response.destroy();
+    }, KEEP_ALIVE_MS);
     response.on("close", () => {
       clearInterval(timer);
       this.#open.delete(response);

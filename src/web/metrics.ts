@@ -52,7 +52,8 @@ export function renderMetrics(status: Status, ofScripts: Iterable<MetricValues>)
     const labelNames = [...new Set(values.flatMap(([labels]) => Object.keys(labels)))];
     const options = { name: `lanwarden_${name}`, help, labelNames, registers: [registry] };
     const metric = type === "counter" ? new Counter(options) : new Gauge(options);
-    for (const [labels, value] of values)
+    // A script's NaN or Infinity arrives as null, which would fail the whole scrape.
+    for (const [labels, value] of values.filter(([, each]) => Number.isFinite(each)))
       metric instanceof Gauge ? metric.set(labels, value) : metric.inc(labels, value);
   }
   return registry.metrics();

@@ -87,10 +87,13 @@ describe.concurrent("a cluster under faults", () => {
   test("a sensor's wrong clock is reported and causes no false event; a host that leaves is probed and called down", async (context) => {
     const files = {
       "site/config.yaml": MANAGER_SETTINGS,
+      "a/site/sensor.ts":
+        'import { Notice, on } from "lanwarden"; on("init", () => Notice.raise({ note: "Site::Started" }));',
       "slow.cjs": "const { now } = Date; Date.now = () => now() - 7200_000;",
     };
     const lab = await newLab(context, { files });
     const sites = new Sites(lab);
+    const started = Date.now() / 1000;
     await sites.startManager(["--set", "discovery.down_after=3s"]);
     await sites.addSensor("a", { NODE_OPTIONS: `--require ${lab.home.path("slow.cjs")}` });
     await sites.baselines(1);
@@ -102,6 +105,7 @@ describe.concurrent("a cluster under faults", () => {
     await eventually(() => sites.manager.events("host_down").length > 0);
     expect(sites.manager.events("host_down").map(({ host }) => host.mac)).toEqual([LAPTOP]);
     expect(sites.manager.events("host_new")[1].host.first_seen).toBeGreaterThan(before - 2);
+    expect((await sites.json("notices", "--note", "Started"))[0].time).toBeGreaterThan(started - 2);
     expect((await sites.json("notices", "--note", "Clock")).map(({ msg }) => msg)).toEqual([
       "the clock of a is 2 h behind",
     ]);

@@ -83,6 +83,10 @@ test("deploy, print, standby and restart", { timeout: 200_000 }, async (context)
   });
   process.kill(pid, "SIGCONT");
 
+  const findings = await sites.json("doctor", "--home", "b");
+  expect(findings.filter(({ level, topic }) => level !== "ok" || topic === "mail")).toEqual([]);
+  expect(findings).toContainEqual({ topic: "interfaces", level: "ok", message: "192.168.1.0/24 on lan0" });
+
   expect((await cluster("standby", "b")).stdout).toBe("b  on standby\n");
   await eventually(async () => (await lab.run(["status"])).stdout.includes("b (sensor) is standby"));
   expect((await sites.json("hosts", "--segment", "b/lan0")).map(({ state }) => state)).toEqual(["unknown"]);
@@ -99,4 +103,8 @@ test("deploy, print, standby and restart", { timeout: 200_000 }, async (context)
     stdout: expect.stringContaining("sensor b"),
   });
   expect((await sites.agents.b.stop()).code).toBe(0);
+  expect(await lab.run(["hosts", "--home", "b"])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("on the manager"),
+  });
 });

@@ -82,6 +82,19 @@ test("a full spool drops its oldest batches, and both ends say so", () => {
   ]);
 });
 
+test("a stalled spool repeats only its oldest batch, and the rest once that is acknowledged", () => {
+  const { clock, wire, open, receive } = link();
+  const spool = open();
+  for (const item of [1, 2, 3]) {
+    spool.add(item);
+    spool.flush();
+  }
+  wire.length = 0;
+  clock.advanceTo(9);
+  spool.acknowledge(receive(wire[0]));
+  expect(wire.map(({ seq }) => seq)).toEqual([1, 1, 2, 3]);
+});
+
 test("requests expire, take answers only from whom they ask, and are collected under their parent", async () => {
   const clock = new VirtualClock(0);
   const requests = new Requests(clock, 10);

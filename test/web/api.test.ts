@@ -12,6 +12,7 @@ import { serve } from "./served.ts";
 const SCRIPT = `import { Metrics, on, print } from "lanwarden";
 import "lanwarden/policy/new-hosts";
 const doors = Metrics.counter("doors_total", "Doors that opened.");
+Metrics.gauge("ratio", "Of nothing to nothing.").set(0 / 0);
 on("door_opened", ({ room }) => { doors.inc({ room }); print("door of", room); });`;
 
 describe.concurrent("the HTTP API", () => {

@@ -5,7 +5,7 @@ import { Failure } from "../../errors.ts";
 import { advise } from "../../values/nearest.ts";
 import { formatSize } from "../../values/size.ts";
 import { quote, shorten } from "../../values/text.ts";
-import { type Bundle, checkRole, gatherFiles, hashOf } from "../bundle.ts";
+import { type Bundle, checkRole, gatherFiles } from "../bundle.ts";
 import { collect, EXPIRY, type Outcome, Requests } from "../requests.ts";
 import { type AgentReport, MANAGER, type Of, TOPICS, VERSION } from "../wire/frames.ts";
 import type { Hub } from "./hub.ts";
@@ -101,10 +101,8 @@ export class Controller {
       const size = JSON.stringify(bundle).length;
       if (size > cluster.max_frame - 1000)
         throw new Failure(`its scripts and tables take ${formatSize(size)}, more than cluster.max_frame`);
-      const { deployed, standby } = this.members.all.get(name)?.agent ?? {};
-      return !force && !standby && deployed === hashOf(bundle)
-        ? "unchanged"
-        : this.#ask<string>(name, "deploy", { bundle, force }, parent);
+      // Only the agent knows whether it runs that now: its last heartbeat may be older than its last order.
+      return this.#ask<string>(name, "deploy", { bundle, force }, parent);
     });
   }
 

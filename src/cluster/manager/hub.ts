@@ -4,7 +4,7 @@ import { causeOf } from "../../errors.ts";
 import { isSameSecret } from "../../web/token.ts";
 import type { Invitation, Roster } from "../credentials.ts";
 import { type Body, decodeFrame, encodeFrame, type Frame, MANAGER } from "../wire/frames.ts";
-import { guardSockets, listenOn, PORTS, portOf, receiveAll, senderOf, type Tuning } from "../wire/sockets.ts";
+import { discard, guardSockets, listenOn, PORTS, portOf, receiveAll, senderOf, type Tuning } from "../wire/sockets.ts";
 
 /** The first byte of a subscription; with no more it is to everything. */
 const SUBSCRIBE = Buffer.of(1);
@@ -19,6 +19,10 @@ export class Hub {
   invited = new Map<string, Invitation>();
   #sockets: Socket[] = [];
   #guard: Socket | undefined;
+  /** The keys that have been let into these sockets. */
+  readonly #admitted = new Set<string>();
+  #opening: Promise<void> | undefined;
+  #isClosed = false;
   #send: ReturnType<typeof senderOf> = () => {};
 
   constructor(
@@ -29,23 +33,27 @@ export class Hub {
   ) {}
 
   async open(): Promise<void> {
-    await this.readRoster();
     this.#guard = await guardSockets((key, address) => {
       // An invitation may be only a moment old.
-      const admitted = this.roster.list().some(({ publicKey }) => publicKey === key);
-      if (!admitted) this.listener.refuse(`a connection from ${address}: its key is not invited`);
+      const admitted = this.#list().some(({ publicKey }) => publicKey === key);
+      if (admitted) this.#admitted.add(key);
+      else this.listener.refuse(`a connection from ${address}: its key is not invited`);
       return admitted;
     });
-    await this.#listen();
+    await this.readRoster();
   }
 
-  /** ZeroMQ cannot end one link, so after a revocation all are ended. The other nodes connect again. */
+  /** ZeroMQ cannot end one link, so after a revocation all are ended. The other nodes connect again.
+   * It throws if it cannot listen, and tries again at the next call. */
   async readRoster(): Promise<void> {
-    const before = [...this.invited.values()];
-    this.invited = new Map(this.roster.list().map((each) => [each.name, each]));
-    if (before.every(({ name, publicKey }) => this.invited.get(name)?.publicKey === publicKey)) return;
-    for (const socket of this.#sockets) Object.assign(socket, { linger: 0 }).close();
-    await this.#listen();
+    if (this.#isClosed) return this.close();
+    this.invited = new Map(this.#list().map((each) => [each.name, each]));
+    const keys = new Set([...this.invited.values()].map(({ publicKey }) => publicKey));
+    if (this.#opening || (this.#sockets.length > 0 && [...this.#admitted].every((key) => keys.has(key)))) return;
+    for (const socket of this.#sockets.splice(0)) discard(socket);
+    this.#admitted.clear();
+    this.#opening = this.#listen().finally(() => (this.#opening = undefined));
+    await this.#opening;
   }
 
   send(topic: string, body: Body, from = MANAGER): void {
@@ -53,19 +61,30 @@ export class Hub {
   }
 
   close(): void {
+    this.#isClosed = true;
     for (const socket of this.#sockets) socket.close();
     this.#guard?.close();
+  }
+
+  #list(): Invitation[] {
+    return this.roster.list((error) => this.listener.refuse(`an invitation: ${causeOf(error)}`));
   }
 
   async #listen(): Promise<void> {
     const { listener } = this;
     const listen = <Kind extends Socket>(kind: new () => Kind, port: number): Promise<Kind> =>
       listenOn(kind, portOf(this.address, port), this.roster.keys, this.tuning);
-    const [inward, outward, logs] = await Promise.all([
+    const binding = [
       listen(XSubscriber, PORTS.publish),
       listen(XPublisher, PORTS.subscribe),
       listen(Pull, PORTS.logs),
-    ]);
+    ] as const;
+    const bound = (await Promise.allSettled(binding)).flatMap((each) =>
+      each.status === "fulfilled" ? each.value : [],
+    );
+    if (this.#isClosed || bound.length < binding.length) for (const socket of bound) discard(socket);
+    if (this.#isClosed) return;
+    const [inward, outward, logs] = await Promise.all(binding);
     this.#sockets = [inward, outward, logs];
     this.#send = senderOf(outward);
     await inward.send(SUBSCRIBE);
@@ -78,7 +97,7 @@ export class Hub {
   #verify([, json, password = Buffer.of()]: Buffer[]): [Frame, Invitation] {
     const frame = decodeFrame(json);
     if (typeof frame === "string") throw new Error(frame);
-    const sender = this.invited.get(frame.from) ?? this.roster.list().find(({ name }) => name === frame.from);
+    const sender = this.invited.get(frame.from) ?? this.#list().find(({ name }) => name === frame.from);
     if (!sender || !isSameSecret(String(password), sender.password))
       throw new Error(`it claims to be from ${frame.from}, without that node's password`);
     return [frame, sender];

@@ -22,6 +22,8 @@ export interface IntakeListener {
 
 export class Intake {
   readonly cursors: Cursors;
+  /** The last batch whose events are stored. That is at once, while its sightings may be held and so taken again. */
+  readonly #relayed: Cursors;
   /** Batches that are taken, oldest first, each with when nothing of it can be held any more. */
   #unsaved: { node: string; cursor: Cursor; safeAt: number }[] = [];
   #cancelSave: (() => void) | undefined;
@@ -31,10 +33,11 @@ export class Intake {
     private readonly listener: IntakeListener,
   ) {
     this.cursors = new Cursors("sightings", monitor.store, monitor.diagnostics);
+    this.#relayed = new Cursors("events", monitor.store, monitor.diagnostics);
   }
 
   take({ name, offset }: Member, batch: Of<"batch">): void {
-    const { clock, recorder } = this.monitor;
+    const { clock, ledger, recorder } = this.monitor;
     if (offset === undefined || recorder.trouble) return;
     if (!this.cursors.admit(batch)) {
       const stored = this.cursors.stored(name);
@@ -42,16 +45,20 @@ export class Intake {
       return;
     }
     const now = clock.now();
+    const cursor = { spool: batch.spool, seq: batch.seq };
+    const relayed = this.#relayed.stored(name);
+    const isRetaken = relayed?.spool === batch.spool && relayed.seq >= batch.seq;
+    let hasEvents = false;
     for (const given of batch.items) {
       const { data, error } = item.safeParse(given);
+      const isEvent = data?.is === "event" || data?.is === "published";
+      if (isEvent && isRetaken) continue;
+      hasEvents ||= isEvent;
       if (data) this.#apply(name, data, (time) => Math.min(now, Math.max(0, time - offset)));
       else this.listener.refuse(`an item from ${name}: ${explain(error)}`);
     }
-    this.#unsaved.push({
-      node: name,
-      cursor: { spool: batch.spool, seq: batch.seq },
-      safeAt: clock.elapsed() + HELD_SECONDS,
-    });
+    if (hasEvents) ledger.save(() => this.#relayed.save(name, cursor));
+    this.#unsaved.push({ node: name, cursor, safeAt: clock.elapsed() + HELD_SECONDS });
     this.#cancelSave ??= clock.after(SAVE_SECONDS, () => this.save());
   }
 

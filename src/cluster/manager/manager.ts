@@ -1,5 +1,6 @@
 // What a monitor with `cluster.listen` does besides: it takes the nodes' frames to where they belong.
 import { randomUUID } from "node:crypto";
+import type { Settings } from "../../config/schema.ts";
 import type { ClusterPart, Monitor } from "../../engine/monitor.ts";
 import { causeOf } from "../../errors.ts";
 import { repeat } from "../../protocol/clock.ts";
@@ -41,6 +42,9 @@ export class Manager implements ClusterPart {
   readonly #subscribed = new Set([MANAGER, `node.${MANAGER}`].map(TOPICS.events));
   /** How many events each topic has carried, by which subscribers notice a loss. */
   readonly #counts = new Map<string, number>();
+  /** As they were at the start: a reload does not change them. */
+  readonly #settings: Settings["cluster"];
+  #isStopped = false;
   #stopPulse = (): void => {};
 
   constructor(
@@ -53,6 +57,7 @@ export class Manager implements ClusterPart {
     const refuse = reportRefusals(clock, diagnostics);
     const logIntake = new LogIntake(monitor.logs, new Cursors("logs", store, diagnostics), refuse);
     this.#refuse = refuse;
+    this.#settings = cluster;
     this.#self = { ...roster.keys, name: MANAGER, role: "logger", password: digest(roster.keys.secretKey) };
     this.#hub = new Hub(address, roster, cluster, {
       refuse,
@@ -62,7 +67,7 @@ export class Manager implements ClusterPart {
         if (cursor) this.#hub.send(TOPICS.node(frame.from), { kind: "ack", ...cursor });
       },
     });
-    this.#members = new Members(monitor, (member) => this.#followSegments(member));
+    this.#members = new Members(monitor, cluster, (member) => this.#followSegments(member));
     this.#probes = new Requests(clock, PROBE_SECONDS);
     this.#intake = new Intake(monitor, {
       refuse,
@@ -84,6 +89,7 @@ export class Manager implements ClusterPart {
       clock,
       diagnostics,
       send: (batch) => route.send(batch),
+      onStall: (count) => route.stalled(count),
     });
     this.#shipping = { spool, route };
     this.logs = new LogShipper(spool);
@@ -91,11 +97,8 @@ export class Manager implements ClusterPart {
 
   async start(): Promise<void> {
     await this.#hub.open();
-    this.#stopPulse = repeat(
-      this.monitor.clock,
-      this.monitor.site.settings.cluster.heartbeat,
-      () => void this.#pulse(),
-    );
+    if (this.#isStopped) return;
+    this.#stopPulse = repeat(this.monitor.clock, this.#settings.heartbeat, () => void this.#pulse());
     await this.#pulse();
   }
 
@@ -122,6 +125,7 @@ export class Manager implements ClusterPart {
 
   /** The inventory has announced all that it held, so every batch that was taken can be marked as stored. */
   stopTaking(): void {
+    this.#isStopped = true;
     this.#stopPulse();
     this.#hub.close();
     this.#intake.save();
@@ -134,11 +138,18 @@ export class Manager implements ClusterPart {
 
   async #pulse(): Promise<void> {
     const hub = this.#hub;
-    await hub.readRoster().catch((error) => this.#refuse(`the invitations: ${causeOf(error)}`));
+    await hub.readRoster().catch((error) => this.#refuse(`all nodes: ${causeOf(error)}`));
+    if (this.#isStopped) return;
     this.#members.tick(hub.invited);
-    const loggers = this.monitor.site.settings.cluster.loggers.flatMap((name) => this.#describeLogger(name));
+    const loggers = this.#settings.loggers.flatMap((name) => this.#describeLogger(name));
     if (this.#shipping?.route.choose(loggers)) this.#shipping.spool.resend();
-    hub.send(TOPICS.everyone, { kind: "pulse", session: this.#session, time: this.monitor.clock.now(), loggers });
+    hub.send(TOPICS.everyone, {
+      kind: "pulse",
+      session: this.#session,
+      time: this.monitor.clock.now(),
+      timeout: this.#settings.node_timeout,
+      loggers,
+    });
   }
 
   #describeLogger(name: string): LoggerInfo | [] {

@@ -1,4 +1,5 @@
 // Which nodes are up, and what their clocks say.
+import type { Settings } from "../../config/schema.ts";
 import type { Monitor } from "../../engine/monitor.ts";
 import type { NodeStatus } from "../../protocol/nodes.ts";
 import { formatInterval } from "../../values/interval.ts";
@@ -22,6 +23,8 @@ export interface Member {
   lastHeard?: number;
   /** How far its clock is ahead. Absent until measured; its batches wait for that. */
   offset?: number;
+  /** Whether that has been reported. */
+  isSkewed?: boolean;
 }
 
 export class Members {
@@ -29,6 +32,7 @@ export class Members {
 
   constructor(
     private readonly monitor: Monitor,
+    private readonly settings: Pick<Settings["cluster"], "heartbeat" | "node_timeout">,
     /** Called when a member's state or report has changed. */
     private readonly onChange: (member: Member) => void,
   ) {}
@@ -40,6 +44,8 @@ export class Members {
       state: this.monitor.store.fact<Member["state"]>(`node ${name}`) ?? "invited",
       silence: 0,
     };
+    // It may have been invited anew, in another role.
+    member.role = role;
     this.all.set(name, member);
     return member;
   }
@@ -48,6 +54,7 @@ export class Members {
     const { clock, diagnostics } = this.monitor;
     if (report.part === "agent") {
       member.agent = { ...report, silence: 0 };
+      if (report.standby) member.silence = 0;
       if (report.standby) this.#enter(member, "standby");
       return;
     }
@@ -67,15 +74,17 @@ export class Members {
 
   /** To be called at each heartbeat. */
   tick(invited: Map<string, Invitation>): void {
-    const { heartbeat, node_timeout } = this.monitor.site.settings.cluster;
+    const { heartbeat, node_timeout } = this.settings;
     for (const each of invited.values()) this.get(each);
     for (const member of this.all.values()) {
       const { name, role, agent } = member;
       if (agent && ++agent.silence * heartbeat > node_timeout) member.agent = undefined;
+      // One that was woken and does not come up is lost too.
+      const isExpected = member.state === "up" || (member.state === "standby" && member.agent?.standby === false);
       if (!invited.has(name)) {
         this.#enter(member, "invited");
         this.all.delete(name);
-      } else if (member.state === "up" && ++member.silence * heartbeat > node_timeout) {
+      } else if (isExpected && ++member.silence * heartbeat > node_timeout) {
         this.#enter(member, "down");
         const sub =
           role === "sensor"
@@ -95,7 +104,9 @@ export class Members {
     const roundTrip = clock.now() - echo;
     if (roundTrip < 0 || roundTrip > MAX_ROUND_TRIP) return;
     const offset = time - echo - roundTrip / 2;
-    if (Math.abs(offset) > SKEW.reported && Math.abs(member.offset ?? 0) < SKEW.reported - MAX_ROUND_TRIP) {
+    if (Math.abs(offset) < SKEW.reported - MAX_ROUND_TRIP) member.isSkewed = false;
+    if (Math.abs(offset) > SKEW.reported && !member.isSkewed) {
+      member.isSkewed = true;
       const msg = `the clock of ${member.name} is ${formatInterval(Math.abs(offset))} ${offset > 0 ? "ahead" : "behind"}`;
       diagnostics.notice({
         note: "Monitor::Clock_Wrong",

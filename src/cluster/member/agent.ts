@@ -1,6 +1,6 @@
 // What `run` is on a machine that has joined a cluster: it supervises the node, and does what the controller asks.
 import { randomUUID } from "node:crypto";
-import { existsSync, readFileSync, rmSync } from "node:fs";
+import { rmSync } from "node:fs";
 import { join } from "node:path";
 import type { Reach } from "../../discovery/topology.ts";
 import type { Console } from "../../engine/outlet.ts";
@@ -8,24 +8,20 @@ import { openSite, type Site } from "../../engine/site.ts";
 import { causeOf, Failure } from "../../errors.ts";
 import { listFolder } from "../../logging/archive-names.ts";
 import { type Clock, repeat } from "../../protocol/clock.ts";
-import { writeSecret } from "../../secret-files.ts";
-import { type Bundle, checkRole, hashOf, overridesOf, unpack } from "../bundle.ts";
+import { type Bundle, checkRole, hashOf, unpack } from "../bundle.ts";
 import type { Ticket } from "../credentials.ts";
 import type { NodeProcess } from "../manager/controller.ts";
 import { respond } from "../requests.ts";
 import { type Frame, TOPICS, VERSION } from "../wire/frames.ts";
-import type { StartOrder } from "./child.ts";
+import { type Assignment, deployedRoot, nodeOptions, recallAssignment, rememberAssignment } from "./assignment.ts";
+import type { NodeHealth, StartOrder } from "./child.ts";
 import { Link } from "./link.ts";
 import { type Notification, Supervisor } from "./supervisor.ts";
 
 const MAX_UNCONFIRMED = 100;
 
-/** What outlasts a restart, in state/cluster/agent.json. */
-interface Assignment {
-  standby: boolean;
-  /** The folder below deployed/ that stands in for site/, and what came with it. */
-  deployed?: { folder: string; hash: string; settings: Bundle["settings"] };
-}
+export type AgentStatus = NodeHealth &
+  NodeProcess & { healthy: boolean; node: string; role: string; manager: string; standby: boolean };
 
 export class Agent {
   readonly #supervisor: Supervisor;
@@ -44,7 +40,7 @@ export class Agent {
     private readonly clock: Clock,
     private readonly console: Console,
   ) {
-    this.#assignment = existsSync(this.#file) ? JSON.parse(readFileSync(this.#file, "utf8")) : { standby: false };
+    this.#assignment = recallAssignment(site.home);
     this.#supervisor = new Supervisor(clock, console, (notification) => this.#notify(notification));
     this.#link = new Link(ticket, site.settings.cluster, [TOPICS.agent(ticket.name)], clock, {
       report: () => ({
@@ -59,20 +55,23 @@ export class Agent {
     });
   }
 
-  get status(): {
-    healthy: boolean;
-    problems: string[];
-    node: string;
-    role: string;
-    manager: string;
-    standby: boolean;
-  } & NodeProcess {
+  async status(): Promise<AgentStatus> {
     const { name: node, role, address: manager } = this.ticket;
     const { standby } = this.#assignment;
-    const problems = [this.#silence, !standby && !this.#supervisor.pid && "the node is not running"].filter(
-      (each) => typeof each === "string",
-    );
-    return { healthy: problems.length === 0, problems, node, role, manager, standby, ...this.#handlers.get_nodes() };
+    const health = (await this.#supervisor
+      .ask("health", {})
+      .catch((error) => ({ problems: standby ? [] : [causeOf(error)] }))) as NodeHealth;
+    const problems = [this.#silence ?? [], health.problems].flat();
+    return {
+      ...health,
+      healthy: problems.length === 0,
+      problems,
+      node,
+      role,
+      manager,
+      standby,
+      ...this.#handlers.get_nodes(),
+    };
   }
 
   async start(): Promise<void> {
@@ -82,12 +81,13 @@ export class Agent {
         this.console.say("warning", `${silence}; what is found meanwhile is spooled`);
       this.#toldOfSilence = silence !== undefined;
     });
+    const order = this.#order(this.#assignment);
     if (this.#assignment.standby) this.console.say("info", "the node is on standby, until a deploy or a restart");
-    else await this.#inTurn(() => this.#supervisor.start(this.#order(this.#assignment))).catch(() => {});
+    else await this.#inTurn(() => this.#supervisor.start(order)).catch(() => {});
   }
 
   async stop(): Promise<void> {
-    await this.#supervisor.stop();
+    await this.#supervisor.close();
     this.#link.close();
   }
 
@@ -125,46 +125,28 @@ export class Agent {
       this.#inTurn(() => this.#deploy(bundle, force, id)),
   };
 
-  get #file(): string {
-    return join(this.site.home.state, "cluster", "agent.json");
-  }
-
   get #silence(): string | undefined {
-    const isSilent = this.clock.elapsed() - this.#link.heardAt > this.site.settings.cluster.node_timeout;
-    return isSilent
+    return this.#link.isSilent
       ? `the manager at ${this.ticket.address} does not answer: it is stopped or cut off, or this node is revoked`
       : undefined;
   }
 
-  #order({ deployed }: Assignment): StartOrder {
-    const { options, settings, home } = this.site;
-    const { role, name: node } = this.ticket;
-    const set = [...(deployed ? overridesOf(deployed.settings, settings) : []), ...options.set];
-    return {
-      reach: this.reach,
-      options: {
-        home: home.root,
-        bare: options.bare,
-        set,
-        role,
-        node,
-        policy: deployed && join(home.root, "deployed", deployed.folder),
-      },
-    };
+  #order(assignment: Assignment): StartOrder {
+    return { reach: this.reach, options: nodeOptions(this.site, this.ticket, assignment) };
   }
 
   async #deploy(bundle: Bundle, force: boolean, id: string): Promise<string> {
     const before = this.#assignment;
     const hash = hashOf(bundle);
     if (!force && !before.standby && before.deployed?.hash === hash) return "unchanged";
-    const root = join(this.site.home.root, "deployed");
+    const root = deployedRoot(this.site.home);
     const next = {
       standby: false,
       deployed: { folder: `${hash}-${randomUUID().slice(0, 4)}`, hash, settings: bundle.settings },
     };
     let isSwapped = false;
     try {
-      unpack(bundle, join(root, next.deployed.folder));
+      unpack(bundle, join(root, next.deployed.folder), this.site.settings.packages.native);
       await checkRole(await openSite(this.#order(next).options));
       isSwapped = true;
       await this.#supervisor.start(this.#order(next), id);
@@ -181,7 +163,7 @@ export class Agent {
   }
 
   #assign(assignment: Assignment): void {
-    writeSecret(this.#file, JSON.stringify(assignment));
+    rememberAssignment(this.site.home, assignment);
     this.#assignment = assignment;
   }
 

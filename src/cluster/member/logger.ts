@@ -19,7 +19,8 @@ export class Logger {
   /** Who may write here, as the manager last said. */
   admits: LoggerInfo["admits"] = {};
   readonly #archive: Archive;
-  readonly #sockets: Socket[] = [];
+  #guard: Socket | undefined;
+  #socket: Socket | undefined;
 
   constructor(
     private readonly site: Site,
@@ -33,13 +34,13 @@ export class Logger {
     this.#archive.start();
   }
 
-  /** To be called once `admits` is known: ZeroMQ does not try again where it has been refused. */
+  /** To be called once `admits` is known, and again if it has failed. */
   async listen(ticket: Ticket, acknowledge: (node: string, cursor: Cursor) => void): Promise<void> {
     const refuse = reportRefusals(this.clock, this.diagnostics);
     const intake = new LogIntake(this.logs, new Cursors("logs", this.store, this.diagnostics), refuse);
-    this.#sockets.push(await guardSockets((key) => Object.values(this.admits).some((each) => each.key === key)));
+    this.#guard ??= await guardSockets((key) => Object.values(this.admits).some((each) => each.key === key));
     const socket = await listenOn(Pull, ticket.listen ?? "", ticket, this.site.settings.cluster);
-    this.#sockets.push(socket);
+    this.#socket = socket;
     const take = ([, json, proof]: Buffer[]): void => {
       const frame = decodeFrame(json);
       if (typeof frame === "string") throw new Error(frame);
@@ -52,7 +53,7 @@ export class Logger {
   }
 
   async close(): Promise<void> {
-    for (const socket of this.#sockets) socket.close();
+    for (const socket of [this.#socket, this.#guard]) socket?.close();
     this.logs.close();
     await this.#archive.stop();
   }

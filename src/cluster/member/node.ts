@@ -43,7 +43,10 @@ export class Node {
   readonly #logger: Logger | undefined;
   /** The number of the last event of each topic. */
   readonly #counts = new Map<string, number>();
+  /** It must be held on to: a lock that is collected as garbage is given up. */
+  readonly #unlock: () => void;
   #listening: Promise<void> | undefined;
+  #listenFailure: string | undefined;
 
   constructor(
     readonly site: Site,
@@ -56,14 +59,17 @@ export class Node {
     const { state } = site.home;
     const { cluster, discovery } = site.settings;
     const diagnostics = createDiagnostics(console, () => this.policy);
-    const spool = (name: string, own: Pick<SpoolOptions, "send" | "preface">): Spool =>
+    const spool = (name: string, own: Pick<SpoolOptions, "send" | "onStall" | "preface">): Spool =>
       new Spool({ name, state, limit: cluster.spool, maxFrame: cluster.max_frame, clock, diagnostics, ...own });
     // The node before this one may still be stopping.
-    lockState(state, 4000);
+    this.#unlock = lockState(state, 4000);
     this.#diagnostics = diagnostics;
     this.#store = Store.forWriting(state);
     this.#route = new LogRoute(ticket, cluster);
-    this.#logSpool = spool("logs", { send: (batch) => this.#route.send(batch) });
+    this.#logSpool = spool("logs", {
+      send: (batch) => this.#route.send(batch),
+      onStall: (count) => this.#route.stalled(count),
+    });
     this.#spool = spool("sightings", {
       send: (batch) => this.#link.send(batch),
       preface: () => (this.#sensor ? [{ is: "sweeping", scopes: this.#sensor.scopes }] : []),
@@ -116,6 +122,7 @@ export class Node {
     for (const part of [this.#spool, this.#logSpool, this.#link, this.#route]) part.close();
     await this.#logger?.close();
     this.#store.close();
+    this.#unlock();
   }
 
   #apply(effect: Effect): void {
@@ -157,7 +164,12 @@ export class Node {
     if (!admits || this.#listening) return;
     this.#listening = this.#logger
       .listen(ticket, (node, cursor) => this.#link.send({ kind: "ack", ...cursor }, TOPICS.node(node)))
-      .catch((error) => this.#diagnostics.notice({ note: "Monitor::Log_Failed", msg: causeOf(error) }));
+      .catch((error) => {
+        const msg = causeOf(error);
+        if (msg !== this.#listenFailure) this.#diagnostics.notice({ note: "Monitor::Log_Failed", msg });
+        // The next pulse tries again.
+        [this.#listening, this.#listenFailure] = [undefined, msg];
+      });
   }
 
   #deliver(topic: string, { from, name, payload, n }: Of<"event">): void {

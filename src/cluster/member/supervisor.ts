@@ -24,6 +24,8 @@ export class Supervisor {
   readonly #requests: Requests;
   #child: ChildProcess | undefined;
   #pause = BACK_OFF.first;
+  #isClosed = false;
+  #stopped: Promise<void> = Promise.resolve();
   #cancelRestart = (): void => {};
 
   constructor(
@@ -41,6 +43,7 @@ export class Supervisor {
   /** In place of the node that runs. It throws if the new one has failed or is not ready in time; it is kept trying. */
   async start(order: StartOrder, parent?: string): Promise<void> {
     await this.stop();
+    if (this.#isClosed) throw new Failure("the agent is stopping");
     const child = this.#spawn(order);
     const ready = this.ask("start", order, parent);
     ready.then(
@@ -49,7 +52,7 @@ export class Supervisor {
         // One that is only slow, as with a large table, is left to it.
         if (causeOf(error).includes("did not answer") || this.#child !== child) return;
         this.notify({ state: "error", message: `the node cannot start: ${causeOf(error)}` });
-        child.kill();
+        if (child.pid !== undefined) child.kill();
       },
     );
     await ready;
@@ -61,11 +64,22 @@ export class Supervisor {
     return this.#requests.ask(NODE, (id) => child.send({ id, op, args }, () => {}), parent);
   }
 
-  async stop(): Promise<void> {
+  /** It also waits for a stop that is under way. */
+  stop(): Promise<void> {
     this.#cancelRestart();
     const child = this.#child;
     this.#child = undefined;
-    if (!child) return;
+    if (child?.pid !== undefined) this.#stopped = this.#end(child);
+    return this.#stopped;
+  }
+
+  /** Stops it for good: a deploy or restart that is under way starts no other. */
+  close(): Promise<void> {
+    this.#isClosed = true;
+    return this.stop();
+  }
+
+  async #end(child: ChildProcess): Promise<void> {
     const ended = new Promise((resolve) => child.on("exit", resolve));
     child.kill();
     await waitAtMost(this.clock, STOP_SECONDS, ended);
@@ -84,17 +98,15 @@ export class Supervisor {
     };
     this.#child = child;
     child.stderr?.setEncoding("utf8").on("data", keep);
-    child.on("error", (error) => keep(`${error.message}\n`));
     child.on("message", (message: FromChild) => {
       if ("response" in message) return this.#requests.answer(NODE, message.response);
       keep(`${message.say[1]}\n`);
       this.console.say(...message.say);
     });
-    child.on("exit", (code, signal) => {
+    const ended = (how: string): void => {
       if (this.#child !== child) return;
       this.#child = undefined;
       if (clock.elapsed() - started > STEADY_SECONDS) this.#pause = BACK_OFF.first;
-      const how = `the node ended with ${signal ?? `status ${code}`}`;
       const message = `${how}, and is started again in ${formatInterval(this.#pause)}`;
       this.#requests.abandon(NODE, how);
       // Its last words may still be in the pipe.
@@ -104,7 +116,10 @@ export class Supervisor {
         this.start(order).catch(() => {});
       });
       this.#pause = Math.min(BACK_OFF.most, 2 * this.#pause);
-    });
+    };
+    child.on("exit", (code, signal) => ended(`the node ended with ${signal ?? `status ${code}`}`));
+    // One that could not be made has no exit.
+    child.on("error", (error) => child.pid === undefined && ended(`the node could not be run (${causeOf(error)})`));
     return child;
   }
 }

@@ -1,5 +1,7 @@
 // What nodes say to each other: docs/cluster-protocol.md. All that arrives is checked against these schemas.
 import * as z from "zod";
+import { CANONICAL_MAC } from "../../values/mac.ts";
+import { parsePrefix } from "../../values/subnet.ts";
 
 /** Of the frames, and of the requests between controller and agent. */
 export const VERSION = 1;
@@ -16,26 +18,38 @@ export const TOPICS = {
   agent: (name: string) => `control.agent.${name}.`,
 };
 
+/** JSON of any depth can be read, but writing it again would exhaust the stack. */
+const MAX_DEPTH = 100;
+const TOO_DEEP = `it is nested more than ${MAX_DEPTH} deep`;
+
+const isShallow = (value: unknown, left = MAX_DEPTH): boolean =>
+  typeof value !== "object" ||
+  value === null ||
+  (left > 0 && Object.values(value).every((each) => isShallow(each, left - 1)));
+
 const text = z.string().max(1000);
 const count = z.int().nonnegative();
 export const scriptTopic = z.string().regex(/^[\w.:-]{1,200}$/);
 export const scriptEvent = z.object({
   name: z.string().regex(/^[\w:.-]{1,200}$/),
-  payload: z.record(z.string(), z.unknown()).default({}),
+  payload: z
+    .record(z.string(), z.unknown())
+    .refine((value) => isShallow(value), TOO_DEEP)
+    .default({}),
 });
 
 const target = z.object({
   cidr: text,
   segment: text,
   ranges: z.array(z.object({ first: count, last: count })),
-  ipv6: z.object({ groups: z.array(count).length(8), bits: count }).optional(),
+  ipv6: z.object({ groups: z.array(count).length(8), bits: count.max(128) }).optional(),
 });
 
 const nodeReport = z.object({
   part: z.literal("node"),
   /** What it can probe now. */
   targets: z.array(target),
-  exclude: z.array(text),
+  exclude: z.array(text.refine((entry) => CANONICAL_MAC.test(entry) || parsePrefix(entry) !== undefined)),
   /** The segments that it cannot watch. */
   lost: z.array(text),
   spooled: count,
@@ -59,14 +73,28 @@ const presence = {
 };
 
 const body = z.discriminatedUnion("kind", [
-  z.object({ kind: z.literal("pulse"), session: text, time: z.number(), loggers: z.array(logger) }),
+  z.object({
+    kind: z.literal("pulse"),
+    session: text,
+    time: z.number(),
+    timeout: z.number().optional(),
+    loggers: z.array(logger),
+  }),
   z.object({ kind: z.literal("hello"), ...presence }),
   z.object({ kind: z.literal("heartbeat"), ...presence }),
   z.object({ kind: z.literal("batch"), spool: text, seq: count, first: count, items: z.array(z.unknown()) }),
   z.object({ kind: z.literal("ack"), spool: text, seq: count }),
   scriptEvent.extend({ kind: z.literal("event"), n: count.optional() }),
   z.object({ kind: z.literal("request"), id: text, op: text, args: z.unknown().optional() }),
-  z.object({ kind: z.literal("response"), id: text, result: z.unknown().optional(), error: z.string().optional() }),
+  z.object({
+    kind: z.literal("response"),
+    id: text,
+    result: z
+      .unknown()
+      .refine((value) => isShallow(value), TOO_DEEP)
+      .optional(),
+    error: z.string().optional(),
+  }),
   z.object({
     kind: z.literal("notify"),
     id: text,

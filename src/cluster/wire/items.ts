@@ -7,6 +7,7 @@ import { parseSubnet } from "../../values/subnet.ts";
 import { scriptEvent, scriptTopic } from "./frames.ts";
 
 const text = z.string().max(1000);
+const texts = z.array(text);
 const time = z.number();
 const count = z.int().nonnegative();
 const mac = z.string().regex(CANONICAL_MAC);
@@ -38,15 +39,22 @@ const sighting = z.object({
   services: z.object({ open: ports, closed: ports }).optional(),
 });
 
-export const item = z.discriminatedUnion("is", [
-  z.object({ is: z.literal("sighting"), sighting }),
-  /** Of discovery's own. */
+const event = <Name extends string, Shape extends z.ZodRawShape>(name: Name, shape: Shape) =>
   z.object({
     is: z.literal("event"),
     time,
-    name: z.enum(["dhcp_offer", "router_advertisement", "weird"]),
-    payload: z.looseObject({ segment: text }),
-  }),
+    name: z.literal(name),
+    payload: z.object({ segment: text, mac: text.optional() }).and(z.object(shape)),
+  });
+
+export const item = z.discriminatedUnion("is", [
+  z.object({ is: z.literal("sighting"), sighting }),
+  /** Of discovery's own. */
+  z.discriminatedUnion("name", [
+    event("dhcp_offer", { server: text, client: text, offered: text, router: text.optional(), dns: texts }),
+    event("router_advertisement", { router: text, lifetime: z.number(), prefixes: texts, dns: texts }),
+    event("weird", { name: text, count }),
+  ]),
   z.object({ is: z.literal("sweeping"), scopes }),
   z.object({
     is: z.literal("swept"),

@@ -55,13 +55,16 @@ export async function listenOn<Kind extends Socket>(
       await socket.bind(address);
       return socket;
     } catch (error) {
-      if (errorCode(error) !== "EADDRINUSE" || attempt === 20)
+      if (errorCode(error) !== "EADDRINUSE" || attempt === 20) {
+        socket.close();
         throw new Failure(`cannot listen on ${address}: ${causeOf(error)}`);
+      }
       await setTimeout(50);
     }
   }
 }
 
+/** It connects again after a break, but not after a refusal or a frame that is too large: that takes a new socket. */
 export function connectTo<Kind extends Socket>(
   create: new () => Kind,
   address: string,
@@ -73,6 +76,11 @@ export function connectTo<Kind extends Socket>(
   const socket = configure(new create(), { ...common(tuning, address), ...curve });
   socket.connect(address);
   return socket;
+}
+
+/** Closes a socket with what it still holds. */
+export function discard(socket: Socket): void {
+  if (!socket.closed) Object.assign(socket, { linger: 0 }).close();
 }
 
 /** A socket takes one send at a time. A message that finds no room is dropped: its sender repeats it, or times out. */
