@@ -6,7 +6,7 @@ import { describe, expect, test } from "vitest";
 import { runPass } from "../../src/input/pass.ts";
 import { InputError } from "../../src/input/reader.ts";
 import { BUILT_IN_READERS, recognise } from "../../src/input/readers/index.ts";
-import { SEEDED } from "../support.ts";
+import { newHome, SEEDED } from "../support.ts";
 import { columns, database, open, read } from "./harness.ts";
 
 type Device = [ip: string, mac: string, name: string];
@@ -149,4 +149,14 @@ describe.for(Object.entries(FORMATS))("%s", ([reader, format]) => {
     });
     await fc.assert(survives, SEEDED);
   });
+});
+
+test("every reader works in the built command too, where its library is bundled", async () => {
+  const formats = Object.entries(FORMATS);
+  const home = newHome(Object.fromEntries(formats.map(([name, { write }]) => [`${name}.data`, write([ANN, EVE])])));
+  const keys = formats.map(([name, { wanted = "ip:addr" }]) => [name, ...wanted.split(" ")[0].split(":")]);
+  const script = `const tables = ${JSON.stringify(keys)}.map(([reader, name, kind]) =>
+      Input.table({ source: reader + ".data", reader, key: { [name]: t[kind] } }));
+    on("init", () => print(tables.map(({ size }) => size)));`;
+  expect(await home.exec(script)).toEqual({ code: 0, stdout: `${JSON.stringify(formats.map(() => 2))}\n`, stderr: "" });
 });

@@ -44,6 +44,10 @@ test.for([
   ["a.json", `[{"id": 1234567890123456, "owner": "${"cut off ".repeat(20)}`, /never closed/],
   ["a.jsonl", `{"id": 1234567890123456, "owner": "${"cut off ".repeat(20)}`, /^1: row skipped: it is not JSON/],
   ["a.yaml", "- mac: a\n\towner: b\n", /indent with spaces/],
+  ["a.yaml", `- mac: ${A}\n  owner: *zoë\n`, /^2: .*needs quotes: "\*zoë"/],
+  ["a.yaml", "- <<: text\n", /aliases cannot be expanded/],
+  ["a.yaml", `- &a { mac: ${A}, owner: *a }\n`, /^1: row skipped/],
+  ["a.yaml", `- &a [x]\n- &b [${"*a,".repeat(50)}]\n- [${"*b,".repeat(50)}]\n`, /aliases cannot be expanded/],
 ] as const)("%s: a message for %j", async ([file, text, message]) => {
   expect(await read(file, text, WANTED)).toEqual({ rows: [], problems: [expect.stringMatching(message)] });
 });

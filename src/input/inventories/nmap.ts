@@ -10,7 +10,8 @@ export const nmapReader = inventoryReader(
   async ({ text }) => {
     if (!text.includes("<nmaprun")) throw new InputError("it is not nmap's XML output, which nmap -oX writes");
     // It resolves only XML's own five entities, and loads nothing.
-    const { SaxesParser } = await import("saxes");
+    // Bundled CommonJS has only its default export.
+    const { SaxesParser } = (await import("saxes")).default;
     const parser = new SaxesParser();
     const entries: InventoryEntry[] = [];
     let host: { line: number; record: InventoryRow } | undefined;

@@ -1,5 +1,6 @@
 // YAML lists.
-import { printable } from "../../values/text.ts";
+import { type Document, isNode, isSeq, LineCounter, parseDocument, visit } from "yaml";
+import { printable, quote } from "../../values/text.ts";
 import { countLines, InputError, type Reader } from "../reader.ts";
 import { type Entry, listPath, readRecords } from "./records.ts";
 
@@ -18,7 +19,24 @@ function* partsOf(text: string): Iterable<string> {
   yield text.slice(at);
 }
 
-function* entries(text: string, { isNode, isSeq, LineCounter, parseDocument }: typeof import("yaml")): Iterable<Entry> {
+/** Aliases are resolved only here, and can fail. */
+function expand(document: Document, lineAt: (offset?: number) => number): ReturnType<Document["toJS"]> {
+  try {
+    return document.toJS();
+  } catch (error) {
+    const anchors = new Set<string | undefined>();
+    visit(document, {
+      Value: (_, node) => void anchors.add(node.anchor),
+      Alias(_, { source, range }) {
+        if (anchors.has(source)) return;
+        throw new InputError(`text that starts with * needs quotes: ${quote(`*${source}`)}`, lineAt(range?.[0]));
+      },
+    });
+    throw new InputError(`its aliases cannot be expanded (${printable((error as Error).message)})`);
+  }
+}
+
+function* entries(text: string): Iterable<Entry> {
   let before = 0;
   for (const part of partsOf(text)) {
     if (part.length > MAX_PART) {
@@ -34,7 +52,7 @@ function* entries(text: string, { isNode, isSeq, LineCounter, parseDocument }: t
       const hint = /^ *\t/m.test(part) ? "; indent with spaces, not tabs" : "";
       throw new InputError(`it is not YAML (${printable(error.message)})${hint}`, lineAt(error.pos[0]));
     }
-    const value = document.toJS();
+    const value = expand(document, lineAt);
     const path = listPath(value);
     const list = path && document.getIn(path, true);
     if (!path || !isSeq(list)) throw new InputError("it holds no list; expected lines that start with a dash, or []");
@@ -48,5 +66,5 @@ function* entries(text: string, { isNode, isSeq, LineCounter, parseDocument }: t
 
 export const yamlReader: Reader = {
   recognises: (name, start) => /\.ya?ml$/i.test(name) || start.startsWith("---\n"),
-  read: async ({ text, columns }) => readRecords(entries(text, await import("yaml")), columns),
+  read: ({ text, columns }) => readRecords(entries(text), columns),
 };
