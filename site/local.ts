@@ -1,9 +1,9 @@
 // This site's policy. It is TypeScript, runs in a sandbox, and needs no build step.
 // After an edit, `lanwarden check` finds mistakes and `lanwarden reload` swaps it in.
-import { Input, Notice, t } from "lanwarden";
+import { Hosts, Input, Notice, t } from "lanwarden";
 
 // Policies are opt-in: importing one switches it on.
-import { approveFrom } from "lanwarden/policy/new-hosts"; // one mail for each new device
+import "lanwarden/policy/new-hosts"; // one mail for each new device
 import "lanwarden/policy/conflicts"; // two devices on one address; a gateway's MAC changes
 import "lanwarden/policy/address-range"; // one MAC answers for many addresses
 
@@ -19,7 +19,7 @@ const approved = Input.table({
   key: { mac: t.mac },
   value: { name: t.string.optional(), owner: t.string.optional() },
 });
-approveFrom(approved);
+Hosts.approveFrom(approved);
 
 // Tell us when lanwarden itself is in trouble: a lost interface, a full disk, a script that hangs.
 Notice.emailed.add("Monitor::*");

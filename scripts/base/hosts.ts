@@ -1,5 +1,6 @@
 import type { Host } from "../../src/protocol/events.ts";
 import { describeHost, hostPattern } from "../../src/values/host-pattern.ts";
+import { type ApprovalList, approveFrom, withApproval } from "./approval.ts";
 import { listArgument, textArgument } from "./runtime/arguments.ts";
 import { ask } from "./runtime/host.ts";
 import { convertAtom } from "./values.ts";
@@ -11,12 +12,17 @@ export const Hosts = {
    * @example const printer = Hosts.get("192.168.1.20");
    */
   get: (query: string | undefined): Host | undefined =>
-    query === undefined ? undefined : ask("hosts.get", textArgument(query, "a host")),
+    query === undefined ? undefined : withApproval(ask<Host | undefined>("hosts.get", textArgument(query, "a host"))),
   /**
    * Every known host that is not ignored, by address. Each call copies them all.
    * @example const up = Hosts.all().filter((host) => host.state === "up");
    */
-  all: (): Host[] => ask("hosts.all"),
+  all: (): Host[] => ask<Host[]>("hosts.all").map(withApproval),
+  /**
+   * Approves the hosts whose MAC is in a table or set, for as long as it is. One without a MAC goes by its address.
+   * @example Hosts.approveFrom(Input.table({ source: "approved.csv", mode: "reread", key: { mac: t.mac } }));
+   */
+  approveFrom: (list: ApprovalList): void => approveFrom(list),
   /**
    * Has an address or an IPv4 subnet probed soon. False if it is outside the named networks.
    * @example Hosts.probe("192.168.1.0/28");

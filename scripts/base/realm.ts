@@ -1,5 +1,7 @@
 // Sets the sandbox up: it joins the runtime to the frameworks, and is what "lanwarden" resolves to.
+import { ENGINE_EVENTS } from "../../src/protocol/event-names.ts";
 import type { GuestCalls, Message } from "../../src/protocol/sandbox.ts";
+import { approvePayload, approvesFrom, approvesFromSets, reviewAllHosts } from "./approval.ts";
 import { handlersByEvent, loading } from "./events.ts";
 import * as api from "./index.ts";
 import { sources } from "./input/source.ts";
@@ -22,13 +24,18 @@ import { handle, type Task } from "./runtime/tasks.ts";
 
 export * from "./index.ts";
 
+const OWN_EVENTS = new Set(ENGINE_EVENTS);
+
 function* receive(message: Message, index: number): Task {
   nesting.depth = 0;
   const source = "input" in message ? sources.get(message.input) : undefined;
   switch (message.kind) {
     case "event": {
       const handlers = handlersByEvent.get(message.name);
+      // The payload of a script's own event may be anything.
+      if (OWN_EVENTS.has(message.name)) approvePayload(message.payload as object);
       if (handlers) yield* dispatch(handlers, message.payload);
+      if (message.name === "init" || (message.name === "sweep_done" && approvesFromSets())) yield* reviewAllHosts();
       if (message.name === "done") summariseReports(true);
       return;
     }
@@ -49,6 +56,7 @@ function* receive(message: Message, index: number): Task {
       return source?.consumer.discard?.();
     case "changes":
       if (source) yield* source.consumer.announce();
+      if (source && approvesFrom(source.name)) yield* reviewAllHosts();
       return;
     case "input_problem":
       if (source?.onError) yield* handle(source.onError, message.problem);

@@ -1,6 +1,6 @@
 // Mails once when one MAC answers for many addresses: proxy ARP, a Wi-Fi repeater, or ARP spoofing.
 import { type Host, Notice, Options, on, t } from "lanwarden";
-import { howToApprove, isApproved } from "./approved.ts";
+import { howToApprove } from "./paragraphs.ts";
 
 export const options = Options.declare("AddressRange", {
   addresses: t.count.default(16).doc("This many IPv4 addresses on one device are a range."),
@@ -9,7 +9,7 @@ export const options = Options.declare("AddressRange", {
 Notice.emailed.add("AddressRange::*");
 
 function check({ host }: { host: Host }): void {
-  if (host.ips.length < options.addresses || isApproved(host)) return;
+  if (host.ips.length < options.addresses || host.approved) return;
   const ipv4 = host.ips.filter((ip) => !ip.includes(":"));
   if (ipv4.length < options.addresses) return;
   Notice.raise({

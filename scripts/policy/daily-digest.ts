@@ -1,6 +1,6 @@
 // Mails once a day what has changed: new hosts, hosts that left, and moves. A quiet day makes no mail.
 import { every, Hosts, Notice, now, Options, on, State, t } from "lanwarden";
-import { listHosts } from "./approved.ts";
+import { listHosts } from "./paragraphs.ts";
 
 export const options = Options.declare("Digest", {
   hour: t.count.default(8).doc("The local hour at which it is sent, from 0 to 23."),

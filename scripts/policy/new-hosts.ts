@@ -1,8 +1,6 @@
 // Mails each new device that is not approved. The first sweep of a network makes one summary instead.
 import { Hosts, Notice, now, Options, on, State, t } from "lanwarden";
-import { howToApprove, isApproved, listHosts } from "./approved.ts";
-
-export { approveFrom } from "./approved.ts";
+import { howToApprove, listHosts } from "./paragraphs.ts";
 
 export const options = Options.declare("NewHosts", {
   email: t.bool.default(true).doc("With false, its notices are only logged."),
@@ -20,7 +18,7 @@ Notice.policy(
 );
 
 on("host_new", ({ host }) => {
-  if (host.baseline || isApproved(host)) return;
+  if (host.baseline || host.approved) return;
   // A phone may come with another MAC each day, but it keeps its name.
   const name = host.random_mac ? host.name?.toLowerCase() : undefined;
   if (name && now() - (told.get(name) ?? -Infinity) < options.same_name_for) {
@@ -38,7 +36,7 @@ on("host_new", ({ host }) => {
 
 on("sweep_done", ({ baseline, networks }) => {
   if (baseline.length === 0) return;
-  const unapproved = baseline.filter((host) => !isApproved(host));
+  const unapproved = baseline.filter((host) => !host.approved);
   const approved = baseline.length - unapproved.length;
   const count = `${baseline.length} ${baseline.length === 1 ? "host" : "hosts"}`;
   Notice.raise({

@@ -1,6 +1,6 @@
 // Mails one list of the devices that are still not approved, every so often.
 import { every, Hosts, Notice, now, Options, on, State, t } from "lanwarden";
-import { isApproved, listHosts } from "./approved.ts";
+import { listHosts } from "./paragraphs.ts";
 
 export const options = Options.declare("Reminders", {
   after: t.interval.default("1d").doc("A device is listed once it has been known for this long."),
@@ -14,7 +14,7 @@ Notice.emailed.add("Reminders::*");
 function remind(): void {
   if (now() - (last.get("sent") ?? 0) < options.every) return;
   const waiting = Hosts.all().filter(
-    (host) => !isApproved(host) && now() - host.first_seen >= options.after && now() - host.last_seen < options.every,
+    (host) => !host.approved && now() - host.first_seen >= options.after && now() - host.last_seen < options.every,
   );
   if (waiting.length === 0) return;
   last.set("sent", now());

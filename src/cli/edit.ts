@@ -23,6 +23,14 @@ function tellEdited(verb: string, hosts: Host[]): void {
     for (const { mac } of coming) plainConsole.say("info", `${mac} has not been seen yet; this applies when it joins`);
 }
 
+/** It fails for the hosts of which the same is still said elsewhere. */
+function tellUndone(verb: string, hosts: Host[], stillHolds: (host: Host) => unknown, cause: string): void {
+  const [still, undone] = [hosts.filter(stillHolds), hosts.filter((host) => !stillHolds(host))];
+  if (undone.length > 0 || still.length === 0) tell(verb, undone);
+  const which = still.length === 1 ? printable(describeHost(still[0] as Host)) : plural(still.length, "host");
+  if (still.length > 0) throw new Failure(`${cause} ${which}`);
+}
+
 export async function label(host: string, text: string, options: SiteOptions): Promise<void> {
   tellEdited(
     text.trim() ? "labelled" : "unlabelled",
@@ -33,20 +41,16 @@ export async function label(host: string, text: string, options: SiteOptions): P
 export async function approve(hosts: string[], { undo, all, ...options }: Undoable): Promise<void> {
   if (hosts.length === 0 && !all) throw new UsageError("name a host, or give --all");
   if (hosts.length > 0 && all) throw new UsageError("name hosts or give --all, not both");
-  tellEdited(undo ? "unapproved" : "approved", await perform(options, "editHosts", { hosts, all, approved: !undo }));
+  const edited = await perform(options, "editHosts", { hosts, all, approved: !undo });
+  if (undo) tellUndone("unapproved", edited, ({ approved }) => approved, "a list of the site's policy still approves");
+  else tellEdited("approved", edited);
 }
 
 export async function ignore(hosts: string[], { undo, ...options }: Undoable): Promise<void> {
   const edited = await perform(options, "editHosts", { hosts, ignored: !undo });
-  if (!undo) return tellEdited("ignoring", edited);
-  const still = edited.filter(({ ignored }) => ignored);
-  if (still.length < edited.length)
-    tell(
-      "no longer ignoring",
-      edited.filter(({ ignored }) => !ignored),
-    );
-  const which = still.length === 1 ? printable(describeHost(still[0] as Host)) : plural(still.length, "host");
-  if (still.length > 0) throw new Failure(`the setting discovery.ignore still covers ${which}`);
+  if (undo)
+    tellUndone("no longer ignoring", edited, ({ ignored }) => ignored, "the setting discovery.ignore still covers");
+  else tellEdited("ignoring", edited);
 }
 
 export async function track(

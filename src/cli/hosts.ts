@@ -18,7 +18,7 @@ interface HostsOptions extends SiteOptions {
 }
 
 const CSV_COLUMNS = `id ip mac name label vendor random_mac segment method state first_seen last_seen
-  approved ignored priority down_after baseline ips macs vendor_class product services`.split(/\s+/);
+  approved ignored priority down_after baseline ips macs vendor_class product services approved_by_policy`.split(/\s+/);
 
 async function printCsv(options: SiteOptions, filters: object): Promise<void> {
   const iso = (time: number): string => new Date(Math.round(time * 1000)).toISOString();
@@ -53,7 +53,7 @@ export async function hosts(q: string | undefined, options: HostsOptions): Promi
   printTable(list, {
     ...HOST_COLUMNS,
     STATE: (host) => (host.ignored ? "ignored" : host.state),
-    APPROVED: (host) => (host.approved ? "yes" : undefined),
+    APPROVED: (host) => (host.approved_by_policy ? "policy" : host.approved ? "yes" : undefined),
     // A host that a file or a command told of has the time of that as both of its times.
     "LAST SEEN": ({ method, first_seen, last_seen }) =>
       method === "import" && first_seen === last_seen ? undefined : timeCell(last_seen),

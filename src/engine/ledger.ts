@@ -1,5 +1,6 @@
 // Carries events from the inventory through the store to the scripts, and the scripts' effects back into it.
 // An event stays pending in the store until its effects are committed, in the same transaction.
+import { approveByPolicy } from "../inventory/edits.ts";
 import { ENGINE_EVENTS } from "../protocol/event-names.ts";
 import type { TimedEvent } from "../protocol/events.ts";
 import type { Effect, MetricValues } from "../protocol/sandbox.ts";
@@ -53,8 +54,11 @@ export class Ledger {
 
   /** `seq` is the last pending event that these effects finish. */
   settle(effects: Effect[], seq: number | undefined): void {
-    const { store, delivery, recorder } = this.monitor;
-    for (const effect of effects) if (effect.kind === "metric") this.metrics.set(effect.metric.name, effect.metric);
+    const { store, delivery, recorder, inventory } = this.monitor;
+    for (const effect of effects) {
+      if (effect.kind === "metric") this.metrics.set(effect.metric.name, effect.metric);
+      else if (effect.kind === "approval") approveByPolicy(inventory, effect.id, effect.approved);
+    }
     const lasting = effects.filter(({ kind }) => LASTING.has(kind));
     if (lasting.length === 0 && seq === undefined) return this.feed();
     recorder.commit(() => {

@@ -246,8 +246,11 @@ export class Policy {
     // With a store, repeating timers and rows would apply their changes to the stored state twice.
     if (muted && !this.#run.muted && plan.live && !plan.recall) this.#past = this.#run.past;
     await this.#run.close();
+    const { handovers } = this.#run;
     this.#run = this.#newRun();
     this.#run.muted = muted;
+    // Without a store the past is repeated instead, which takes the same rows again.
+    if (plan.recall) this.#run.handovers = handovers;
     try {
       await this.#run.load(...prepare(plan, this.options.clock, [...this.switchedOff], sources));
     } catch (error) {

@@ -1,5 +1,6 @@
 // One realm's life, with the inputs that its scripts have opened.
 
+import type { Handover } from "../input/feeds.ts";
 import { Input, type InputSink } from "../input/input.ts";
 import type { InputEnvironment } from "../input/source.ts";
 import type { Clock } from "../protocol/clock.ts";
@@ -39,6 +40,8 @@ const inputOf = ({ messages: [first] }: Parcel): number | undefined =>
 export class ScriptRun implements InputSink {
   readonly sandbox: Sandbox;
   readonly inputs = new Map<number, Input>();
+  /** What the inputs of the realm before have left, until the start has ended; after `close`, what its own leave. */
+  handovers = new Map<string, Handover>();
   /** From the inputs. */
   readonly waiting: Parcel[] = [];
   progress: Progress = { done: 0, busy: false };
@@ -71,6 +74,7 @@ export class ScriptRun implements InputSink {
     const death = (await this.#begin()) ?? (past && (await this.#repeat(past)));
     if (death) return death;
     this.#release();
+    this.handovers = new Map();
     this.muted = false;
     return undefined;
   }
@@ -143,7 +147,10 @@ export class ScriptRun implements InputSink {
   }
 
   close(): Promise<void> {
-    for (const input of this.inputs.values()) input.close();
+    for (const input of this.inputs.values()) {
+      this.handovers.set(input.identity, input.handover);
+      input.close();
+    }
     this.inputs.clear();
     for (const parcel of this.waiting.splice(0)) parcel.onDone?.();
     return this.sandbox.close();
@@ -212,7 +219,7 @@ export class ScriptRun implements InputSink {
   #open(request: InputRequest): void {
     // The script's name comes from a stack trace, which it could forge to gain another folder.
     if (this.sandbox.sources.has(request.script)) {
-      this.inputs.set(request.id, new Input(request, this.#environment as InputEnvironment, this));
+      this.inputs.set(request.id, new Input(request, this.#environment as InputEnvironment, this, this.handovers));
     } else
       this.problem({ level: "error", message: "cannot be read: no script asked for it", location: request.source });
   }

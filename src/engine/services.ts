@@ -6,6 +6,7 @@ import { byAddress } from "../inventory/device.ts";
 import { findDevices } from "../inventory/find.ts";
 import type { Inventory } from "../inventory/inventory.ts";
 import { waitAtMost } from "../protocol/clock.ts";
+import { type ApprovalEntry, approvalKeys } from "../protocol/sandbox.ts";
 import type { Services } from "../scripting/sandbox.ts";
 import { quote } from "../values/text.ts";
 import { wallClock } from "./clock.ts";
@@ -43,6 +44,12 @@ export function engineServices(engine: () => { site: Site; inventory: Inventory;
         .inventory.hosts()
         .filter(({ ignored }) => !ignored)
         .sort(byAddress),
+    "hosts.approvals": (): ApprovalEntry[] =>
+      [...engine().inventory.registry.byId.values()].map(({ id, approved_by_policy = false, macs, addresses }) => [
+        id,
+        approved_by_policy,
+        approvalKeys(macs, addresses[0]?.ip),
+      ]),
     "hosts.probe": (subnet: string) => engine().discovery?.requests.add(subnet) ?? false,
     "hosts.gateways": () => (engine().discovery ? defaultGateways() : []),
   };

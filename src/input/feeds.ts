@@ -7,7 +7,7 @@ import { countLines, InputError, type Reader } from "./reader.ts";
 import { jsonLinesReader, jsonReader } from "./readers/json.ts";
 import { configReader } from "./readers/lines.ts";
 import type { Source } from "./source.ts";
-import { Tail } from "./tail.ts";
+import { type Position, Tail } from "./tail.ts";
 
 /** How long a file must have rested before it is read, and before rows that it has lost are believed gone. */
 const REST_MS = { read: 100, removal: 900 };
@@ -22,21 +22,52 @@ export interface Portion {
   complete: boolean;
 }
 
+/** A table's last good state, and whether its text ended with a line break. */
+interface LastGood {
+  lines: RowLines;
+  terminated: boolean;
+  rows: number;
+}
+
+/** What a feed leaves to the same input of the next scripts, after a reload or a restart of the sandbox. */
+export interface Handover {
+  table?: LastGood;
+  position?: Position;
+}
+
 export interface Feed {
+  /** As of the last portion. */
+  readonly handover: Handover;
   /** Gives what is new, or nothing if all is read. `forced` reads an unchanged file too. A first, forced pass may show its chunks to `onChunk` as they are made. */
   next(forced: boolean, onChunk?: (text: string) => void): Promise<Portion | undefined>;
+  /** What to give if the first pass has failed. */
+  fallBack?(): Portion | undefined;
   close?(): Promise<void>;
 }
 
 export class WholeFeed implements Feed {
   #version: string | undefined;
-  /** A table's last good state, and whether its text ended with a line break. */
-  #last: { lines: RowLines; terminated: boolean; rows: number } | undefined;
+  #last: LastGood | undefined;
+  /** Whether the scripts have `#last`, and so need only what differs from it. */
+  #isShared = false;
 
   constructor(
     private readonly source: Source,
     private readonly signal: AbortSignal,
-  ) {}
+    { table }: Handover,
+  ) {
+    this.#last = table;
+  }
+
+  get handover(): Handover {
+    return { table: this.#last };
+  }
+
+  fallBack(): Portion | undefined {
+    if (!this.#last || this.#isShared) return undefined;
+    this.#isShared = true;
+    return { lines: this.#last.lines, problems: [], complete: true };
+  }
 
   async next(forced: boolean, onChunk?: (text: string) => void): Promise<Portion | undefined> {
     const patienceEnds = performance.now() + PATIENCE_MS;
@@ -52,7 +83,7 @@ export class WholeFeed implements Feed {
       };
       if (!(await hasRested(REST_MS.read))) continue;
       try {
-        const portion = await this.#read(hasRested, forced && !this.#last ? onChunk : undefined);
+        const portion = await this.#read(hasRested, forced && !this.#isShared ? onChunk : undefined);
         if (!portion) continue;
         this.#version = version.mark;
         return portion;
@@ -97,8 +128,10 @@ export class WholeFeed implements Feed {
       throw new InputError(`it has no usable row (${problems[0]?.message})`);
     }
     if (!(await hasRested(difference?.removed || isTorn ? REST_MS.removal : 0))) return undefined;
-    if (source.request.key.length > 0) this.#last = { lines, terminated, rows: good };
-    return { lines: difference?.lines ?? lines, problems: [...doubts, ...problems], complete: true };
+    const news = this.#isShared && difference ? difference.lines : lines;
+    this.#isShared = source.request.key.length > 0;
+    if (this.#isShared) this.#last = { lines, terminated, rows: good };
+    return { lines: news, problems: [...doubts, ...problems], complete: true };
   }
 }
 
@@ -110,13 +143,20 @@ export class StreamFeed implements Feed {
   #headless = "";
   #lines = 0;
 
-  constructor(private readonly source: Source) {}
+  constructor(
+    private readonly source: Source,
+    private readonly inherited: Handover,
+  ) {}
+
+  get handover(): Handover {
+    return { position: this.#tail?.position ?? this.inherited.position };
+  }
 
   async next(): Promise<Portion | undefined> {
     const { source } = this;
     const { options } = source.request;
     const path = source.grantedPath();
-    this.#tail ??= new Tail(path, options);
+    this.#tail ??= new Tail(path, options, this.inherited.position);
     for (;;) {
       const appended = await this.#tail.next();
       if (!appended) return undefined;

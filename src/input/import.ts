@@ -37,6 +37,7 @@ const HOST_COLUMNS = [
 const OWN_COLUMNS = [
   ...["id", "segment", "vendor_class", "product"].map((name) => column(name, "string")),
   column("baseline", "bool"),
+  column("approved_by_policy", "bool"),
   column("priority", "count"),
   column("macs", "mac", "vector"),
   column("ips", "addr", "vector"),
@@ -79,7 +80,8 @@ function toHost(row: Record<string, Cell>, byHand: boolean): ImportedHost {
   if (String(label ?? "").length > MAX_NAME) throw new BadValue(`its name is longer than ${MAX_NAME} characters`);
   const { id, segment, first_seen, last_seen, baseline, vendor_class, product, services } = row;
   const facts = { id, segment, first_seen, last_seen, baseline, vendor_class, product, services };
-  const edit = { label, approved, ignored, priority, down_after };
+  // What a policy approved, it may take back.
+  const edit = { label, approved: row.approved_by_policy ? undefined : approved, ignored, priority, down_after };
   return { ...facts, macs, ips, name: name === label ? undefined : name?.slice(0, MAX_NAME), edit } as ImportedHost;
 }
 

@@ -2,7 +2,7 @@
 import { causeOf } from "../errors.ts";
 import type { InputProblem, InputRequest } from "../protocol/inputs.ts";
 import type { Message } from "../protocol/sandbox.ts";
-import { type Feed, type Portion, StreamFeed, WholeFeed } from "./feeds.ts";
+import { type Feed, type Handover, type Portion, StreamFeed, WholeFeed } from "./feeds.ts";
 import { InputError } from "./reader.ts";
 import { type InputEnvironment, Source } from "./source.ts";
 import { watchFile } from "./watch.ts";
@@ -23,6 +23,10 @@ export class Input {
   readonly ready: Promise<void>;
   /** A pass that a script asked for is under way. */
   busy = false;
+  /** Equal for inputs that give the same rows. */
+  readonly identity: string;
+  /** As of the last rows that the scripts have finished with. */
+  handover: Handover;
   readonly #closed = new AbortController();
   readonly #feed: Feed;
   #unwatch = (): void => {};
@@ -37,10 +41,16 @@ export class Input {
     readonly request: InputRequest,
     environment: InputEnvironment,
     private readonly sink: InputSink,
+    handovers?: Map<string, Handover>,
   ) {
     const { signal } = this.#closed;
     this.source = new Source(request, environment, signal);
-    this.#feed = request.mode === "stream" ? new StreamFeed(this.source) : new WholeFeed(this.source, signal);
+    const { id: _, line: __, ...asked } = request;
+    this.identity = JSON.stringify([asked, environment.settings.read, environment.settings.commands]);
+    const handover = handovers?.get(this.identity) ?? {};
+    this.handover = handover;
+    this.#feed =
+      request.mode === "stream" ? new StreamFeed(this.source, handover) : new WholeFeed(this.source, signal, handover);
     this.ready = this.#want("read");
     if (request.mode === "manual" || this.source.isCommand || !environment.watches) return;
     void this.ready.then(() => {
@@ -81,13 +91,17 @@ export class Input {
           portion && !signal.aborted;
         ) {
           await this.#deliver(portion);
+          if (!signal.aborted) this.handover = this.#feed.handover;
           portion = portion.complete ? undefined : await this.#feed.next(false);
         }
       } catch (error) {
         if (this.#early > 0) this.sink.deliverEarly({ kind: "rows_void", input: this.request.id });
         this.#early = 0;
+        const kept = this.#feed.fallBack?.();
+        if (kept && !signal.aborted) await this.#deliver(kept);
         if (!signal.aborted) this.#fail(error);
       }
+      if (!signal.aborted) this.handover = this.#feed.handover;
     }
     this.#work = undefined;
     if (!this.busy) return;

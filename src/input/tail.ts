@@ -23,8 +23,15 @@ export interface Appended {
   tooLong: boolean;
 }
 
+/** How far a file has been followed. */
+export interface Position {
+  inode: number;
+  offset: number;
+}
+
 export class Tail {
   #file: FileHandle | undefined;
+  #inode = 0;
   #offset = 0;
   #last: Buffer = Buffer.alloc(0);
   #encoding: string | undefined;
@@ -36,7 +43,14 @@ export class Tail {
   constructor(
     private readonly path: string,
     private readonly options: ReaderOptions,
+    /** Where an earlier tail has stopped. What has come since is not old. */
+    private readonly earlier?: Position,
   ) {}
+
+  get position(): Position | undefined {
+    if (this.#oldSize === undefined) return undefined;
+    return { inode: this.#inode, offset: Math.max(this.#offset, this.#oldSize) };
+  }
 
   /** The next lines, or nothing if no whole one has been added. A rotated file is read to its end first. */
   async next(): Promise<Appended | undefined> {
@@ -50,7 +64,8 @@ export class Tail {
     await withFile(this.path, async () => {});
     await this.close();
     this.#file = await open(this.path, constants.O_RDONLY | constants.O_NONBLOCK);
-    this.#restart(named);
+    this.#inode = named.ino;
+    this.#restart(this.#oldSize === undefined ? this.#oldPart(named) : 0);
     return this.#read(this.#file);
   }
 
@@ -59,8 +74,13 @@ export class Tail {
     this.#file = undefined;
   }
 
-  #restart(stats?: Stats): void {
-    this.#oldSize = this.#oldSize === undefined ? (stats?.size ?? 0) : 0;
+  #oldPart({ ino, size }: Stats): number {
+    const { inode = ino, offset = size } = this.earlier ?? {};
+    return inode === ino && offset <= size ? offset : 0;
+  }
+
+  #restart(oldSize = 0): void {
+    this.#oldSize = oldSize;
     this.#offset = 0;
     this.#last = Buffer.alloc(0);
     this.#encoding = undefined;

@@ -25,6 +25,15 @@ export function editDevice(inventory: Inventory, device: Device, edit: HostEdit)
   inventory.presence.expect(device);
 }
 
+/** Records what the scripts' lists say of a device. */
+export function approveByPolicy({ registry, journal, clock }: Inventory, id: string, approved: boolean): void {
+  const device = registry.byId.get(id);
+  if (!device || approved === (device.approved_by_policy ?? false)) return;
+  device.approved_by_policy = approved || undefined;
+  if (device.approved) journal.touch(device);
+  else journal.raise("host_edited", device, clock.now(), {});
+}
+
 function absorb({ registry, journal }: Inventory, heir: Device, other: Device): void {
   // What a file says of a device is never newer than a sighting.
   const isNewer = Boolean(other.unseen) === Boolean(heir.unseen) ? other.last_seen > heir.last_seen : !other.unseen;

@@ -33,6 +33,8 @@ export interface DeviceRecord {
   vendor_class?: string;
   product?: string;
   services?: string[];
+  /** A list of the scripts' had it when they were last asked. */
+  approved_by_policy?: boolean;
   // What people have said of it.
   label?: string;
   approved?: boolean;

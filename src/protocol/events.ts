@@ -28,8 +28,10 @@ export interface Host {
   last_seen: number;
   /** It was already there when its network was first swept. */
   baseline: boolean;
-  /** Someone has approved it, by a command, the web page or an import. */
+  /** It is approved: by a command, the web page, an import or `Hosts.approveFrom`. */
   approved: boolean;
+  /** Present if `Hosts.approveFrom` alone approves it. */
+  approved_by_policy?: true;
   /** Present, with all of them, when several MACs were declared one device. */
   macs?: string[];
   /** What it calls its kind in DHCP, such as `android-dhcp-14`. Text from the network. */
@@ -86,7 +88,7 @@ export interface EngineEvents {
   ip_conflict: { host: Host; ip: string; other: Host };
   /** A port of `discovery.services` is open that was not. `baseline` is set at a host's first check. */
   service_new: { host: Host; ip: string; port: string; baseline: boolean };
-  /** A host was labelled, approved, merged or otherwise changed by hand. */
+  /** A host was labelled, merged or otherwise changed by hand, or its approval has changed. */
   host_edited: { host: Host };
   /** A host has a new name. `previous` is absent if it had none. */
   name_changed: { host: Host; previous?: string };

@@ -45,10 +45,18 @@ export type Effect =
   | { kind: "suppress"; suppression: Suppression }
   | { kind: "switched_off"; script: string }
   | { kind: "state"; entry: StateEntry }
+  | { kind: "approval"; id: string; approved: boolean }
   | { kind: "publish"; topic: string; name: string; payload: Record<string, unknown> }
   | { kind: "subscribe"; topic: string }
   | { kind: "metric"; metric: MetricValues }
   | { kind: "inspected"; id: number; result: Inspection };
+
+/** A host, whether the inventory has it as approved by policy, and what the policy's lists are asked for. */
+export type ApprovalEntry = [id: string, approved: boolean, keys: string[]];
+
+/** An address is easily taken over, so it counts only for a host without a MAC. */
+export const approvalKeys = (macs: string[], ip: string | undefined): string[] =>
+  macs.length > 0 || !ip ? macs : [ip];
 
 /** The names that the scripts' text shows them to emit and to raise, against which others are checked. */
 export interface Mentions {

@@ -21,6 +21,7 @@ const host = z.object({
   last_seen: number,
   baseline: flag,
   approved: flag,
+  approved_by_policy: z.literal(true).optional(),
   macs: texts.optional(),
   vendor_class: text.optional(),
   product: text.optional(),

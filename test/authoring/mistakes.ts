@@ -1,6 +1,6 @@
 // Compiled by types.test.ts with the types that `init` writes. Each line after an expected error must not compile.
-import { emit, type Host, hook, Input, Log, Notice, Options, on, STOP, State, schedule, t } from "lanwarden";
-import { approveFrom, options as newHosts } from "lanwarden/policy/new-hosts";
+import { emit, type Host, Hosts, hook, Input, Log, Notice, Options, on, STOP, State, schedule, t } from "lanwarden";
+import { options as newHosts } from "lanwarden/policy/new-hosts";
 import { test } from "lanwarden/test";
 
 type Same<A, B> = (<T>() => T extends A ? 1 : 2) extends <T>() => T extends B ? 1 : 2 ? true : false;
@@ -51,7 +51,7 @@ for (const [mac, row] of assets) {
   // @ts-expect-error: rows are read-only
   row.owner = "me";
 }
-approveFrom(assets);
+Hosts.approveFrom(assets);
 // @ts-expect-error: tables are read-only
 assets.set("a", {});
 // @ts-expect-error: a wrong key

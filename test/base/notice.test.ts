@@ -85,6 +85,14 @@ async function onFakeClock(context: Parameters<typeof newHome>[1], body: string,
   expect(stdout + stderr).toMatch(/1 test passed\n$/);
 }
 
+test.concurrent("notices that have waited in a node's spool are suppressed by their own times", (context) =>
+  onFakeClock(
+    context,
+    `for (const ts of [1000, 1060, 1000 + 3601]) Notice.raise({ note: "S::A", identifier: "x", peer_descr: "branch", ts });
+    await lan.advance(1);
+    assert.equal(lan.notices().length, 2);`,
+  ));
+
 test.concurrent("suppression starts at once, raises its events, ends, and is counted", (context) =>
   onFakeClock(
     context,

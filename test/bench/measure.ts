@@ -38,7 +38,7 @@ export function check(what: string, actual: unknown, expected: unknown) {
 export async function measure(lab: Lab, command: string[], runs: number, before = "true", input = "/dev/null") {
   const samples: number[][] = [];
   for (let run = 0; run < runs; run++) {
-    const script = `${before}; start=$EPOCHREALTIME; timeout 300 /usr/bin/time -f %M -o peak "$@" < ${input} > stdout && echo $start $EPOCHREALTIME`;
+    const script = `${before}; start=$EPOCHREALTIME; /usr/bin/time -f %M -o peak timeout --foreground 300 "$@" < ${input} > stdout && echo $start $EPOCHREALTIME`;
     const { code, stdout, stderr } = await lab.spawn(["bash", "-c", script, "-", ...command]).ended;
     if (code !== 0) throw new Error(`${command.join(" ")} failed: ${stderr.slice(-2000)}`);
     const [start, end] = stdout.split(" ").map(Number);

@@ -1,4 +1,4 @@
-import { renameSync } from "node:fs";
+import { appendFileSync, renameSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { askMonitor } from "../../src/control/socket.ts";
 import { arp } from "../lab/frames.ts";
@@ -75,6 +75,62 @@ describe.concurrent("a running monitor", () => {
     const print = (name: string) => askMonitor(lab.home.path("state"), "printValue", { name });
     expect(JSON.stringify(await print("loop"))).toContain("contains itself");
     await expect(print("Site.word")).rejects.toThrow("did you mean Site::word?");
+  });
+
+  test("a table whose file is broken stays through reloads, and a followed file loses and repeats no row", async (context) => {
+    const inputs = `const table = Input.table({ source: "list.csv", mode: "reread", key: { ip: t.addr } });
+      on("init", () => print("has", [...table.keys()], "."));
+      Input.events({ source: "feed.csv", mode: "stream", options: { from_end: true }, fields: { n: t.count }, onRow: ({ n }) => print("row", n, ".") });`;
+    const files = {
+      "site/local.ts": policy("v0", inputs),
+      "site/list.csv": "ip\n10.0.0.1\n",
+      "site/feed.csv": "n\n0\n",
+    };
+    const lab = await newLab(context, { files });
+    const monitor = lab.start(["run"]);
+    await monitor.says("to sweep it");
+    let rows = 0;
+    const feeding = setInterval(() => appendFileSync(lab.home.path("site/feed.csv"), `${++rows}\n`), 10);
+    context.onTestFinished(() => clearInterval(feeding));
+    lab.home.write({ "site/list.csv": "" });
+    for (const _ of [1, 2]) expect((await lab.run(["reload"])).stderr).toContain("the last good table is kept");
+    lab.home.write({ "site/list.csv": "ip\n10.0.0.2\n" });
+    await lab.run(["reload"]);
+    clearInterval(feeding);
+    await monitor.says(`row ${rows} .`);
+    const printed = (word: string) =>
+      [...monitor.stdout.matchAll(RegExp(`^${word} (.*) .$`, "gm"))].map(([, text]) => JSON.parse(text));
+    expect(printed("has").flat()).toEqual(["10.0.0.1", "10.0.0.1", "10.0.0.1", "10.0.0.2"]);
+    expect(printed("row")).toEqual(Array.from({ length: rows }, (_, n) => n + 1));
+  });
+
+  test("approval by the site's table shows in the inventory, and ends with the row or the rule", async (context) => {
+    const [first, second] = ["192.168.1.10", "192.168.1.11"];
+    const lab = await newLab(context, { files: { "site/approved.csv": `mac\n${macFor(first)}\n` } });
+    const monitor = lab.start(["run"]);
+    await monitor.says("to sweep it");
+    const approves = (...ips: string[]) =>
+      eventually(async () => {
+        const hosts = JSON.parse((await lab.run(["hosts", "--approved", "--json"])).stdout);
+        return String(hosts.map(({ ip }) => ip)) === String(ips);
+      });
+    await lab.inject(arp(macFor(first), first), arp(macFor(second), second));
+    await approves(first);
+    lab.home.write({ "site/approved.csv": `mac\n${macFor(second)}\n` });
+    await approves(second);
+    expect((await lab.run(["hosts", "--approved"])).stdout).toMatch(/1\.11 .* policy /);
+    expect(await lab.run(["approve", "--undo", second])).toMatchObject({
+      code: 1,
+      stderr: expect.stringContaining("policy still approves"),
+    });
+
+    const copy = newHome({ "hosts.csv": (await lab.run(["hosts", "--csv"])).stdout }, context);
+    expect((await copy.run(["import", "hosts.csv"])).code).toBe(0);
+    expect(JSON.parse((await copy.run(["hosts", "--approved", "--json"])).stdout)).toEqual([]);
+
+    lab.home.write({ "site/local.ts": "" });
+    await lab.run(["reload"]);
+    await approves();
   });
 
   test("--watch follows scripts, what they import and the settings", async (context) => {

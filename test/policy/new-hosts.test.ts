@@ -1,5 +1,5 @@
-import { Notice, STOP } from "lanwarden";
-import { approveFrom } from "lanwarden/policy/new-hosts";
+import { Hosts, Notice, STOP } from "lanwarden";
+import "lanwarden/policy/new-hosts";
 import { assert, test } from "lanwarden/test";
 import { device, laptop, nas } from "./devices.ts";
 
@@ -13,7 +13,7 @@ test("a newcomer's mail has its facts and how to approve it", async (lan) => {
 });
 
 test("a first sweep of 200 makes one mail, a later newcomer one, and a burst of 50 two", async (lan) => {
-  approveFrom(new Set([device(1).mac]));
+  Hosts.approveFrom(new Set([device(1).mac]));
   await lan.firstSweep(...Array.from({ length: 200 }, (_, i) => device(i + 1)));
   assert.like(lan.mails(), [
     { subject: /First sweep of 192.168.1.0\/24: 200 hosts$/, text: /192.168.1.200 .*1 of the 200 hosts is approved/s },
@@ -41,7 +41,7 @@ test("real MACs with one name are each mailed", async (lan) => {
 });
 
 test("it is quiet for approved devices, by MAC or behind a router by address", async (lan) => {
-  approveFrom(new Set([laptop.mac, "10.0.0.9"]));
+  Hosts.approveFrom(new Set([laptop.mac, "10.0.0.9"]));
   await lan.join(laptop, { ip: "10.0.0.9" });
   assert.equal(lan.notices(), []);
 });
@@ -55,4 +55,18 @@ test("a STOP above priority 10 keeps it from mail and log", async (lan) => {
 test("with email off it only logs", { settings: { "options.NewHosts.email": false } }, async (lan) => {
   await lan.join(laptop);
   assert.equal([lan.mails(), lan.log("notice").length], [[], 1]);
+});
+
+test("a device is approved by the command or by a list, but not by its address while it has a MAC", async (lan) => {
+  Hosts.approveFrom(new Set([nas.mac, device(99).ip]));
+  await lan.join(laptop, nas, device(99));
+  await lan.approve(laptop.mac);
+  assert.equal(
+    Hosts.all().map((host) => [host.approved, host.approved_by_policy]),
+    [
+      [true, true],
+      [true, undefined],
+      [false, undefined],
+    ],
+  );
 });

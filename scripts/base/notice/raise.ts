@@ -32,7 +32,10 @@ function lookUp({ note, identifier }: NoticeInput): Suppression | undefined {
 }
 
 function isDropped(suppression: Suppression | undefined, input: NoticeInput): boolean {
-  if (!suppression || suppression.until <= now() || isNeverSuppressed(suppression.note)) return false;
+  if (!suppression) return false;
+  // Another node's notice may have waited long in its spool.
+  const time = input.peer_descr && typeof input.ts === "number" ? Math.min(input.ts, now()) : now();
+  if (suppression.until <= time || isNeverSuppressed(suppression.note)) return false;
   countSuppressed(suppression);
   const handlers = handlersByEvent.get("notice_suppressed");
   if (handlers) enqueue(handlers, { notice: fillNotice(input) });

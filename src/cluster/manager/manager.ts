@@ -167,6 +167,8 @@ export class Manager implements ClusterPart {
 
   #route(topic: string, frame: Frame, sender: Invitation): void {
     const member = this.#members.get(sender);
+    // On a slow link, heartbeats wait behind the batches.
+    if (frame.kind === "batch") member.silence = 0;
     if (frame.kind === "hello" || frame.kind === "heartbeat") {
       this.#members.hear(member, frame);
       if (frame.kind === "hello" && frame.report.part === "agent") this.controller.welcome(member.name, frame.report);

@@ -64,9 +64,17 @@ function Details({ host, live }: { host: Host; live: Live }): VNode {
         {isNew(host) && <Badge kind="new" />}
         {host.ignored && <Badge kind="ignored" />}
         <span class="spacer" />
-        <button type="button" class={host.approved ? "" : "primary"} onClick={() => edit({ approved: !host.approved })}>
-          {host.approved ? "Take approval back" : "Approve"}
-        </button>
+        {host.approved_by_policy ? (
+          <span class="muted">Approved by the site's policy</span>
+        ) : (
+          <button
+            type="button"
+            class={host.approved ? "" : "primary"}
+            onClick={() => edit({ approved: !host.approved })}
+          >
+            {host.approved ? "Take approval back" : "Approve"}
+          </button>
+        )}
         <button type="button" onClick={() => edit({ ignored: !host.ignored })}>
           {host.ignored ? "Stop ignoring" : "Ignore"}
         </button>

@@ -1,24 +1,6 @@
-// Says which devices are approved: by `lanwarden approve`, or by being in a table. Other policies ask it.
+// Paragraphs that several policies put in their mails.
 import type { Host } from "lanwarden";
 
-interface List {
-  has(macOrAddress: string): boolean;
-}
-
-const lists: List[] = [];
-
-/** Approves the devices whose MAC is in a table or set. A host without a MAC is looked up by its address. */
-export function approveFrom(list: List): void {
-  lists.push(list);
-}
-
-export function isApproved(host: Host): boolean {
-  const key = host.mac ?? host.ip;
-  const keys = host.macs ?? (key ? [key] : []);
-  return host.approved || keys.some((each) => lists.some((list) => list.has(each)));
-}
-
-/** A paragraph for a mail. */
 export function howToApprove({ mac, ip }: Host): string {
   const byFile = mac ? `\n\nor add its MAC to the site's approved devices (site/approved.csv).` : "";
   return `If you know this device, approve it:\n\n  lanwarden approve ${mac ?? ip}${byFile}`;
