@@ -12,7 +12,7 @@ import type { VirtualClock } from "./clock.ts";
 import type { OfflineRun } from "./offline.ts";
 
 /** How many events the frames may be ahead of the scripts. */
-const LEAD = 5000;
+const LEAD = 20_000;
 
 /** A file that starts this many seconds before the last one ended is out of order. */
 const OVERLAP = 60;

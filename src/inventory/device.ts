@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hash } from "node:crypto";
 import type { AddressRecord, DeviceRecord } from "../protocol/device.ts";
 import type { Host } from "../protocol/events.ts";
 import type { Place } from "../protocol/sighting.ts";
@@ -70,10 +70,7 @@ export const LONGEST_GAP = 86400;
 
 /** The same device gets the same id in every run and replay. */
 export function idFor(mac: string | undefined, place: string): string {
-  return createHash("sha256")
-    .update(mac ?? place)
-    .digest("hex")
-    .slice(0, 12);
+  return hash("sha256", mac ?? place).slice(0, 12);
 }
 
 /** IPv4 that is not self-assigned. Only these addresses move; the others come and go unremarked. */

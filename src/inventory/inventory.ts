@@ -214,7 +214,7 @@ export class Inventory implements Context {
     let id = idFor(mac, placeKey({ segment, ip }));
     while (this.registry.byId.has(id)) id = idFor(undefined, id);
     const baseline = this.#baselines.includes(segment, ip);
-    const record = {
+    const record: DeviceRecord = {
       id,
       macs: mac ? [mac] : [],
       addresses: [],
@@ -224,11 +224,10 @@ export class Inventory implements Context {
       last_seen: time,
       baseline,
       unlisted: baseline || undefined,
+      state: hearsay ? "unknown" : "up",
+      unseen: hearsay ? "hearsay" : undefined,
     };
-    const device = this.registry.add(
-      { ...record, state: hearsay ? "unknown" : "up", unseen: hearsay ? "hearsay" : undefined },
-      this.watch.now(),
-    );
+    const device = this.registry.add(record, this.watch.now());
     this.#newcomers.hold(device);
     this.presence.expect(device);
     return device;

@@ -1,4 +1,5 @@
 // Holds a new device back for a moment, so that its one mail has its name and address.
+import { NO_PROBES } from "../protocol/sighting.ts";
 import type { Context } from "./context.ts";
 import { type Device, isRegular } from "./device.ts";
 import { lookUpName } from "./naming.ts";
@@ -25,7 +26,7 @@ export class Newcomers {
     const ip = device.addresses[0]?.ip;
     const hasAddress = ip !== undefined && isRegular(ip);
     if (device.learned && hasAddress) return this.#release(device);
-    if (ip !== wait.asked) {
+    if (ip !== wait.asked && (device.baseline || this.context.prober !== NO_PROBES)) {
       wait.asked = ip;
       // One that was there all along is not about to announce itself.
       void lookUpName(this.context, device).then(() =>

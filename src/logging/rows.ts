@@ -1,4 +1,4 @@
-import type { RowBatch } from "../protocol/logs.ts";
+import { MASK_BITS, type RowBatch } from "../protocol/logs.ts";
 import type { Atom, AtomKind, Cell, Column } from "../protocol/types.ts";
 
 /** Where a target's rows go. */
@@ -38,9 +38,12 @@ export function unpackRows({ numbers, text }: RowBatch, sinkOf: (target: number)
     if (!sink) return;
     const { columns } = sink;
     const row = new Array<Cell>(columns.length);
+    const masks = at;
+    if (columns.some(({ optional }) => optional)) at += Math.ceil(columns.length / MASK_BITS);
     for (let i = 0; i < columns.length; i++) {
       const { kind, optional, container } = columns[i] as Column;
-      if (optional && numbers[at++] === 0) row[i] = undefined;
+      if (optional && !((numbers[masks + Math.floor(i / MASK_BITS)] as number) & (1 << (i % MASK_BITS))))
+        row[i] = undefined;
       else if (!container) row[i] = atom(kind);
       else {
         const elements: (Atom | undefined)[] = [];

@@ -3,31 +3,49 @@
 import { formatIpv4 } from "../values/addr.ts";
 import { formatMac } from "../values/mac.ts";
 
-const SLOTS = 1 << 14;
+const SLOTS = { first: 1 << 14, most: 1 << 18 };
 
-/** A slot holds the last key that fell on it. Consecutive addresses fall on different ones. */
-const newCache = (): { keys: Float64Array; texts: string[] } => ({
-  keys: new Float64Array(SLOTS).fill(-1),
-  texts: new Array(SLOTS),
-});
+/** A slot holds the last key that fell on it. The slots are made more while keys push each other out. */
+class TextCache {
+  #keys = new Float64Array(SLOTS.first).fill(-1);
+  #texts = new Array<string>(SLOTS.first);
+  #evictions = 0;
 
-let macs: ReturnType<typeof newCache> | undefined;
-let ips: ReturnType<typeof newCache> | undefined;
+  get(key: number, hash: number): string | undefined {
+    const slot = hash & (this.#keys.length - 1);
+    return this.#keys[slot] === key ? this.#texts[slot] : undefined;
+  }
 
-/** V8 keeps the result of `+` as a tree of its parts, which every later use must walk. */
-const flat = (text: string): string => Buffer.from(text, "latin1").toString("latin1");
+  add(key: number, hash: number, text: string): string {
+    const { length } = this.#keys;
+    if (this.#keys[hash & (length - 1)] !== -1 && ++this.#evictions > length && length < SLOTS.most) {
+      this.#keys = new Float64Array(length * 16).fill(-1);
+      this.#texts = new Array(length * 16);
+      this.#evictions = 0;
+    }
+    const slot = hash & (this.#keys.length - 1);
+    this.#keys[slot] = key;
+    // V8 keeps the result of `+` as a tree of its parts, which every later use must walk.
+    this.#texts[slot] = Buffer.from(text, "latin1").toString("latin1");
+    return this.#texts[slot];
+  }
+}
+
+const macs = new TextCache();
+const ips = new TextCache();
+
+/** Consecutive addresses fall on different slots. */
+const mix = (high: number, low: number): number => low + Math.imul(high, 0x9e37);
 
 export function macAt(bytes: Buffer, at: number): string {
-  const [high, low] = [bytes.readUInt16BE(at), bytes.readUInt32BE(at + 2)];
-  const [key, slot] = [high * 2 ** 32 + low, (low ^ Math.imul((low >>> 16) ^ high, 0x9e37)) & (SLOTS - 1)];
-  macs ??= newCache();
-  if (macs.keys[slot] !== key) [macs.keys[slot], macs.texts[slot]] = [key, flat(formatMac(bytes, at))];
-  return macs.texts[slot] as string;
+  const high = bytes.readUIntBE(at, 3);
+  const low = bytes.readUIntBE(at + 3, 3);
+  const key = high * 2 ** 24 + low;
+  const hash = mix(high, low);
+  return macs.get(key, hash) ?? macs.add(key, hash, formatMac(bytes, at));
 }
 
 export function ipv4Text(address: number): string {
-  const slot = (address ^ Math.imul(address >>> 16, 0x9e37)) & (SLOTS - 1);
-  ips ??= newCache();
-  if (ips.keys[slot] !== address) [ips.keys[slot], ips.texts[slot]] = [address, flat(formatIpv4(address))];
-  return ips.texts[slot] as string;
+  const hash = mix(address >>> 18, address & 0x3ffff);
+  return ips.get(address, hash) ?? ips.add(address, hash, formatIpv4(address));
 }

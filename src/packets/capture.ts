@@ -23,7 +23,7 @@ export interface CaptureInterface {
   offset: number;
 }
 
-/** The frame's bytes are valid only during the call. */
+/** The frame's bytes are valid only until the next `push`. */
 export type FrameListener = (time: number, bytes: Buffer, from: CaptureInterface) => void;
 
 export class DamagedCapture extends Error {}
@@ -34,6 +34,8 @@ export class CaptureReader {
   #little = true;
   #headerSize = 16;
   #interfaces: CaptureInterface[] = [];
+  /** Used again for each chunk, since fresh memory costs more than copying. */
+  #space: Buffer = Buffer.alloc(0);
   #bytes: Buffer = Buffer.alloc(0);
   #view: DataView = new DataView(new ArrayBuffer(0));
   #at = 0;
@@ -51,7 +53,12 @@ export class CaptureReader {
   }
 
   push(chunk: Buffer): void {
-    const bytes = this.isPartway ? Buffer.concat([this.#bytes.subarray(this.#at), chunk]) : chunk;
+    const rest = this.#bytes.subarray(this.#at);
+    const size = rest.length + chunk.length;
+    if (size > this.#space.length) this.#space = Buffer.allocUnsafeSlow(size + (size >> 2));
+    const bytes = this.#space.subarray(0, size);
+    rest.copy(bytes);
+    chunk.copy(bytes, rest.length);
     [this.#bytes, this.#at] = [bytes, 0];
     this.#view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   }

@@ -31,14 +31,17 @@ export interface LogTarget {
 /**
  * Log rows, packed as numbers and one joined string: the cheapest form to take out of QuickJS.
  *
- * A row is its target's id and then each column. An optional column starts with 0 (unset) or 1.
- * A container is its length and then each element, as an optional value. A string is its length,
- * and that much of `text`. An int or count past 2^53 is NaN and then its digits, as a string.
+ * A row is its target's id, its masks and then each column that is set. If any column is optional, there is a mask
+ * for each MASK_BITS columns, whose bits tell which optional ones are set. A container is its length and then for each
+ * element 0 (unset), or 1 and its value. A string is its length, and that much of `text`. An int or count past 2^53
+ * is NaN and then its digits, as a string.
  */
 export interface RowBatch {
   numbers: Float64Array;
   text: string;
 }
+
+export const MASK_BITS = 30;
 
 export const TIMESTAMP_FORMATS = ["epoch", "millis", "millis_unsigned", "iso8601"] as const;
 

@@ -10,7 +10,7 @@ import {
 } from "quickjs-emscripten-core";
 import { shipped } from "../paths.ts";
 import { BASE_MODULE, CALLS, HANDLER, MARK, PLACE, type Setup, type SourceLine } from "../protocol/sandbox.ts";
-import { engineWithTable, trackRejections } from "./rejections.ts";
+import { engineWithTable, runtimeAt, trackRejections } from "./rejections.ts";
 import { Watchdog } from "./watchdog.ts";
 import type { Output } from "./wire.ts";
 
@@ -88,7 +88,8 @@ export class Realm {
     for (const name of ["begin", "step", "flush"]) this.#guest.set(name, vm.getProp(guest, name));
     trackRejections(vm, memory, engine, vm.getProp(guest, "onRejection"));
     this.unwrap(vm.evalCode("delete globalThis.__guest")).dispose();
-    this.#statusAt = Buffer.from(memory.buffer).indexOf(Buffer.from(mark.buffer)) - MARK * 4;
+    // It is on the heap, after the first thing that was put there.
+    this.#statusAt = Buffer.from(memory.buffer).indexOf(Buffer.from(mark.buffer), runtimeAt(vm)) - MARK * 4;
     vm.runtime.setInterruptHandler(() => this.exhausted || this.watchdog.isOverdue(this.status));
   }
 

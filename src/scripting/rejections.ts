@@ -51,10 +51,12 @@ export function engineWithTable(): Buffer<ArrayBuffer> {
   }
 }
 
+/** The address of the JSRuntime. */
+export const runtimeAt = (vm: QuickJSContext): number => (vm.runtime as unknown as { rt: { value: number } }).rt.value;
+
 /** Where JSRuntime keeps its tracker: two words after the interrupt handler, which shows itself when it is set. */
 function trackerField(vm: QuickJSContext, memory: WebAssembly.Memory): Uint32Array {
-  const { rt } = vm.runtime as unknown as { rt: { value: number } };
-  const words = new Uint32Array(memory.buffer, rt.value, 128);
+  const words = new Uint32Array(memory.buffer, runtimeAt(vm), 128);
   const before = words.slice();
   vm.runtime.setInterruptHandler(() => false);
   const at = words.findIndex((word, i) => word !== before[i]);

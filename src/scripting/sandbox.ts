@@ -64,7 +64,9 @@ export class Sandbox {
 
   /** Has the scripts handle the messages. If the realm dies, the last `progress` tells how far they got. */
   async run(messages: TimedMessage[], moment: Moment, take: (results: Results) => void): Promise<Death | undefined> {
-    this.#thread.send({ kind: "batch", messages, ...moment });
+    const texts = messages.map((message) => (message.kind === "rows" ? message.text : undefined));
+    const bare = messages.map((message) => (message.kind === "rows" ? { ...message, text: undefined } : message));
+    this.#thread.send({ kind: "batch", json: JSON.stringify({ ...moment, messages: bare }), texts });
     for (;;) {
       const reply = await this.#receive();
       if (reply.kind === "died") return reply;

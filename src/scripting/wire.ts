@@ -2,7 +2,7 @@
 import type { MessagePort } from "node:worker_threads";
 import type { GrantSettings } from "../grants.ts";
 import type { RowBatch } from "../protocol/logs.ts";
-import type { Moment, Progress, Setup, SourceLine, TimedMessage } from "../protocol/sandbox.ts";
+import type { Progress, Setup, SourceLine } from "../protocol/sandbox.ts";
 
 export interface LoadRequest {
   setup: Setup;
@@ -17,7 +17,14 @@ export interface LoadRequest {
   sources: Map<string, string>;
 }
 
-export type ToWorker = ({ kind: "load" } & LoadRequest) | ({ kind: "batch"; messages: TimedMessage[] } & Moment);
+export interface Batch {
+  /** The Moment and its `messages`, less their texts. JSON crosses far quicker than the objects would. */
+  json: string;
+  /** The text of each message of rows. */
+  texts: (string | undefined)[];
+}
+
+export type ToWorker = ({ kind: "load" } & LoadRequest) | ({ kind: "batch" } & Batch);
 
 /** One hand-over from the sandbox. The targets of its rows are among its effects or earlier ones. */
 export interface Output {

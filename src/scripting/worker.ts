@@ -2,13 +2,13 @@
 // after a realm's death the message can be handled again without anything happening twice.
 import { type MessagePort, parentPort, receiveMessageOnPort, workerData } from "node:worker_threads";
 import { causeOf } from "../errors.ts";
-import type { Moment, Progress, StepResult, TimedMessage } from "../protocol/sandbox.ts";
+import type { Progress, StepResult } from "../protocol/sandbox.ts";
 import { formatSize } from "../values/size.ts";
 import { loadScripts } from "./load.ts";
 import { Modules } from "./modules.ts";
 import { compiling, Realm } from "./realm.ts";
 import { Hang } from "./watchdog.ts";
-import type { AnswerLine, FromWorker, LoadRequest, Output, ToWorker } from "./wire.ts";
+import type { AnswerLine, Batch, FromWorker, LoadRequest, Output, ToWorker } from "./wire.ts";
 
 const SLICE_MS = 50;
 /** A message that has produced more than this is not held back any longer. */
@@ -77,11 +77,10 @@ function runSlice(): StepResult {
   }
 }
 
-function runBatch({ messages, now, elapsed }: Moment & { messages: TimedMessage[] }): void {
-  texts = messages.map((message) => (message.kind === "rows" ? message.text : undefined));
+function runBatch(batch: Batch): void {
+  texts = batch.texts;
   const grace = (texts.reduce((sum, text) => sum + (text?.length ?? 0), 0) / 2 ** 20) * GRACE_MS_PER_MB;
-  const bare = messages.map((message) => (message.kind === "rows" ? { ...message, text: undefined } : message));
-  realm.call("begin", JSON.stringify({ now, elapsed, messages: bare }));
+  realm.call("begin", batch.json);
   for (let result: StepResult = "paused"; result !== "finished"; ) {
     result = realm.watchdog.guard(runSlice, grace);
     if (result !== "paused") flush(result === "finished");

@@ -1,6 +1,6 @@
 const OCTET = "(?:25[0-5]|2[0-4]\\d|1\\d\\d|[1-9]?\\d)";
 /** Matches an IPv4 address that is already in canonical form. */
-export const CANONICAL_IPV4 = new RegExp(`^(?:${OCTET}\\.){3}${OCTET}$`);
+export const CANONICAL_IPV4 = new RegExp(`^${`${OCTET}\\.`.repeat(3)}${OCTET}$`);
 
 /** The address as a 32-bit number. Padded octets (`010`) are decimal, as people who pad them mean. */
 export function ipv4ToNumber(text: string): number | undefined {

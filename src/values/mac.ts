@@ -1,4 +1,5 @@
-export const CANONICAL_MAC = /^[0-9a-f]{2}(?::[0-9a-f]{2}){5}$/;
+/** Written out, since QuickJS is slow at counted repeats. */
+export const CANONICAL_MAC = new RegExp(`^${"[0-9a-f][0-9a-f]:".repeat(5)}[0-9a-f][0-9a-f]$`);
 
 /** The canonical form (`00:1a:2b:3c:4d:5e`) of a MAC in any usual spelling, unpadded octets included. */
 export function parseMac(text: string): string | undefined {

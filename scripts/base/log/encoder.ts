@@ -1,5 +1,6 @@
 // Compiles, for one filter's columns, the function that checks a row and packs it (see RowBatch).
 // QuickJS only interprets, so a loop over column descriptions would cost several times as much.
+import { MASK_BITS } from "../../../src/protocol/logs.ts";
 import type { AtomKind } from "../../../src/protocol/types.ts";
 import { CANONICAL_IPV4 } from "../../../src/values/addr.ts";
 import { CANONICAL_MAC } from "../../../src/values/mac.ts";
@@ -26,8 +27,8 @@ const IS_CANONICAL: Partial<Record<AtomKind, string>> = {
   interval: 'typeof $ === "number" && $ - $ === 0',
   string: 'typeof $ === "string"',
   enum: 'typeof $ === "string"',
-  addr: 'typeof $ === "string" && IPV4.exec($)',
-  mac: 'typeof $ === "string" && MAC.exec($)',
+  addr: 'typeof $ === "string" && NO_IPV4.exec($) === null',
+  mac: 'typeof $ === "string" && NO_MAC.exec($) === null',
 };
 
 function packAtom(kind: AtomKind, value: string): string {
@@ -38,11 +39,17 @@ function packAtom(kind: AtomKind, value: string): string {
   return `if (typeof ${value} === "number") n[at++] = ${value}; else { n[at++] = NaN; ${text(`"" + ${value}`)} }`;
 }
 
+const member = (from: string, name: string): string =>
+  /^[a-z_]\w*$/i.test(name) ? `${from}.${name}` : `${from}[${JSON.stringify(name)}]`;
+
 class Source {
   // All values are read before any is packed: a getter or iterator of the row may itself write a row.
   read = "";
   pack = "";
-  size = "1";
+  columns = 0;
+  hasOptional = false;
+  /** What containers add to the row's size. */
+  elements = "";
   readonly variables = ["at", "k"];
   readonly shapes: Shape[] = [];
 
@@ -54,38 +61,34 @@ class Source {
     const optional = shape.optional === true && shape.fallback === undefined;
     this.variables.push(v);
     this.read += `${v} = ${from}${shape.fallback === undefined ? "" : ` ?? ${own}.fallback`};`;
-    this.read += optional ? `if (${v} === null) ${v} = undefined; else if (${v} !== undefined) {` : "{";
+    this.read += optional ? `if (${v} !== undefined) if (${v} === null) ${v} = undefined; else {` : "{";
+    this.pack += optional ? `if (${v} !== undefined) {` : "{";
     if (shape.fields) {
       this.read += `if (typeof ${v} !== "object" || ${v} === null) wrongValue(${what}, ${v}, "an object");`;
       for (const [field, inner] of shape.fields) {
-        this.add(
-          inner,
-          `${v}[${JSON.stringify(field)}]`,
-          name ? `${name}.${field}` : field,
-          inOptional || optional,
-          part,
-        );
+        this.add(inner, member(v, field), name ? `${name}.${field}` : field, inOptional || optional, part);
       }
     } else {
       const kind = shape.kind as AtomKind;
       const check = IS_CANONICAL[kind]?.replaceAll("$", v) ?? "false";
       this.read += shape.container
         ? `${v} = elementsOf(${own}, ${v}, ${what});`
-        : `if (!(${check})) ${v} = convertAtom("${kind}", ${v}, ${what});`;
+        : `if (${check}); else ${v} = convertAtom("${kind}", ${v}, ${what});`;
       this.#pack(shape, v, inOptional || optional);
     }
     this.read += "}\n";
+    this.pack += "}\n";
   }
 
   #pack({ kind, container }: Shape, v: string, optional: boolean): void {
-    const unlessUnset = (value: string, code: string): string =>
-      `if (${value} === undefined) n[at++] = 0; else { n[at++] = 1; ${code} }`;
-    const element = unlessUnset("e", packAtom(kind as AtomKind, "e"));
-    const code = container
-      ? `n[at++] = ${v}.length; for (let i = 0; i < ${v}.length; i++) { const e = ${v}[i]; ${element} }`
+    const index = this.columns++;
+    this.hasOptional ||= optional;
+    if (optional) this.pack += `m${Math.floor(index / MASK_BITS)} |= ${1 << (index % MASK_BITS)};`;
+    const element = `if (e === undefined) n[at++] = 0; else { n[at++] = 1; ${packAtom(kind as AtomKind, "e")} }`;
+    this.pack += container
+      ? `n[at++] = ${v}.length; for (var i = 0; i < ${v}.length; i++) { var e = ${v}[i]; ${element} }`
       : packAtom(kind as AtomKind, v);
-    this.pack += `${optional ? unlessUnset(v, code) : code}\n`;
-    this.size = `${this.size.replace(/^\d+/, (fixed) => String(Number(fixed) + 3))}${container ? ` + 3 * (${v}?.length ?? 0)` : ""}`;
+    if (container) this.elements += ` + 3 * (${v}?.length ?? 0)`;
   }
 }
 
@@ -106,6 +109,9 @@ function elementsOf(shape: Shape, value: unknown, what: string): unknown[] {
   return convertElements(shape, drained.get(once), what);
 }
 
+/** A match makes an array, so it is quicker to test for what is rare. */
+const negate = ({ source }: RegExp): RegExp => new RegExp(`(?!${source})`, "y");
+
 const helpers = {
   isWhole: Number.isSafeInteger,
   rows,
@@ -113,21 +119,28 @@ const helpers = {
   convertAtom,
   elementsOf,
   wrongValue,
-  IPV4: CANONICAL_IPV4,
-  MAC: CANONICAL_MAC,
+  NO_IPV4: negate(CANONICAL_IPV4),
+  NO_MAC: negate(CANONICAL_MAC),
 };
 
 export function compileEncoder(parts: readonly Part[]): Encoder {
   const source = new Source();
   for (const [i, part] of parts.entries()) source.add(part.shape, `r${i}`, "", false, part);
+  const masks = Array.from(
+    { length: source.hasOptional ? Math.ceil(source.columns / MASK_BITS) : 0 },
+    (_, i) => `m${i}`,
+  );
+  const size = `${1 + masks.length + 2 * source.columns}${source.elements}`;
   const body = `"use strict"; return (target, ${parts.map((_, i) => `r${i}`)}) => {
-    var ${source.variables};
+    var ${[...source.variables, ...masks.map((mask) => `${mask} = 0`)]};
     ${source.read}
-    if (rows.count + ${source.size} > rows.room) makeRoom(${source.size});
+    if ((at = rows.count) + ${size} > rows.room) { makeRoom(${size}); at = 0; }
     var n = rows.numbers, texts = rows.texts;
-    at = rows.count; k = rows.textCount;
+    k = rows.textCount;
     n[at++] = target;
+    ${masks.length > 0 ? `var start = at; at += ${masks.length};` : ""}
     ${source.pack}
+    ${masks.map((mask, i) => `n[start + ${i}] = ${mask};`).join("")}
     rows.count = at; rows.textCount = k;
   }`;
   return new Function(...Object.keys(helpers), "shapes", body)(...Object.values(helpers), source.shapes);

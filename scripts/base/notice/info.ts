@@ -75,16 +75,17 @@ const KEYS = [
   ..."email_subject email_body email_dest email_body_sections mac host_name peer_descr".split(" "),
 ];
 /** Columns that scripts added to notice.log may be given too. */
-const knownKeys = new Set(KEYS);
+const knownKeys: Record<string, boolean> = Object.create(null);
+for (const key of KEYS) knownKeys[key] = true;
 
 export function checkNotice(input: NoticeInput, columns: () => string[]): void {
   if (typeof input !== "object" || input === null) checkOptions(input, KEYS, "a notice");
   for (const key in input) {
-    if (knownKeys.has(key)) continue;
-    for (const column of columns()) knownKeys.add(column.split(".")[0] as string);
-    checkOptions({ [key]: true }, [...knownKeys], "a notice");
+    if (knownKeys[key]) continue;
+    for (const column of columns()) knownKeys[column.split(".")[0] as string] = true;
+    checkOptions({ [key]: true }, Object.keys(knownKeys), "a notice");
   }
-  textArgument(input.note, "a notice's note");
+  if (typeof input.note !== "string" || input.note === "") textArgument(input.note, "a notice's note");
   if (typeof (input.host ?? input) !== "object")
     throw new TypeError(`a notice's host must be a host, not ${quote(input.host)}; an address goes in src`);
 }

@@ -34,12 +34,13 @@ export function runPolicy(n: NoticeInfo): string | undefined {
     }
     if (!hook) break;
     const { actions } = n;
-    const before = actions.size * 2 + Number(actions.has("email"));
+    const size = actions.size;
+    const wasEmailed = actions.has("email");
     const result = call(hook, n);
     if (n.actions !== actions || !(n.email_dest instanceof Set)) mend(n);
     if (result instanceof Promise) report("warning", "a hook cannot be async: see Notice.delayEmail", hook.place);
     if (result === STOP) return formatPlace(hook.place);
-    if (n.actions.size * 2 + Number(n.actions.has("email")) !== before) decidedBy = formatPlace(hook.place);
+    if (n.actions.size !== size || n.actions.has("email") !== wasEmailed) decidedBy = formatPlace(hook.place);
   }
   return decidedBy;
 }

@@ -27,12 +27,7 @@ export const forwarding: { send?: (notice: NoticeInput) => void } = {};
 
 const columnNames = (): string[] => noticeLog.columns.map(({ name }) => name);
 
-function lookUp({ note, identifier }: NoticeInput): Suppression | undefined {
-  return identifier === undefined || identifier === null ? undefined : findSuppression(note, String(identifier));
-}
-
-function isDropped(suppression: Suppression | undefined, input: NoticeInput): boolean {
-  if (!suppression) return false;
+function isDropped(suppression: Suppression, input: NoticeInput): boolean {
   // Another node's notice may have waited long in its spool.
   const time = input.peer_descr && typeof input.ts === "number" ? Math.min(input.ts, now()) : now();
   if (suppression.until <= time || isNeverSuppressed(suppression.note)) return false;
@@ -45,8 +40,8 @@ function isDropped(suppression: Suppression | undefined, input: NoticeInput): bo
 export function raise(input: NoticeInput): void {
   checkNotice(input, columnNames);
   if (forwarding.send) return forwarding.send(input);
-  let previous = lookUp(input);
-  if (isDropped(previous, input)) return;
+  let previous = findSuppression(input.note, input.identifier);
+  if (previous && isDropped(previous, input)) return;
   if (nesting.depth >= MAX_DEPTH) throw new RangeError("notice hooks keep raising notices for each other");
   const n = fillNotice(input);
   if (previous?.count) n.suppressed = previous.count;
@@ -55,8 +50,8 @@ export function raise(input: NoticeInput): void {
     const decidedBy = runPolicy(n);
     // A hook may give it another identity, and that one may be suppressed.
     if (n.identifier !== input.identifier || n.note !== input.note) {
-      previous = lookUp(n);
-      if (isDropped(previous, n)) return;
+      previous = findSuppression(n.note, n.identifier);
+      if (previous && isDropped(previous, n)) return;
       n.suppressed = previous?.count || undefined;
     }
     mendValues(n);

@@ -6,7 +6,8 @@ import { effect, onFlush } from "../runtime/output.ts";
 /** Past this many, the oldest suppressions end early. */
 const MAX_SUPPRESSIONS = 500_000;
 
-const keyOf = (note: string, identifier: string): string => `${note}\n${identifier}`;
+// biome-ignore lint/style/useTemplate: in QuickJS a template is a call, and slower
+const keyOf = (note: string, identifier: string): string => note + "\n" + identifier;
 
 const all = new Map(setup.suppressions?.map((item) => [keyOf(item.note, item.identifier), item]));
 const unsaved = new Set<Suppression>();
@@ -27,8 +28,8 @@ function sweep(): void {
 }
 
 /** The last suppression of this note and identifier, which may have ended. */
-export function findSuppression(note: string, identifier: string): Suppression | undefined {
-  return all.get(keyOf(note, identifier));
+export function findSuppression(note: string, identifier: string | null | undefined): Suppression | undefined {
+  return identifier === undefined || identifier === null ? undefined : all.get(keyOf(note, identifier));
 }
 
 /** Counts one more dropped notice. */

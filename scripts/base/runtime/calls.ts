@@ -46,32 +46,46 @@ export function settleOverdue(inJobs: boolean): void {
 /** Whether promises may be waiting to run on behalf of the last handler. */
 export const jobs = { due: false };
 
+// How `call` and `run` hand things over. A closure for each call would cost more than the call.
+let next: Callee<unknown>;
+let nextArgument: unknown;
+let nextExtra: unknown;
+let outcome: unknown;
+
+function follow(promise: Promise<unknown>, place: Place): void {
+  jobs.due = true;
+  promise.then(undefined, (error) => {
+    if (status[OVERDUE] === 0) fault(place, error);
+    else interruption.error ??= error;
+  });
+}
+
+function run(): void {
+  const { fn, place } = next;
+  try {
+    const result = fn(nextArgument, nextExtra);
+    if (result instanceof Promise) follow(result, place);
+    outcome = result;
+  } catch (error) {
+    fault(place, error);
+    outcome = FAILED;
+  }
+}
+
 /**
  * Calls a script's function. It never throws: a fault is reported and gives FAILED.
  * A call made within another shares that one's time limit.
  */
-export function call<Argument>({ fn, place }: Callee<Argument>, argument: Argument, extra?: unknown): unknown {
+export function call<Argument>(callee: Callee<Argument>, argument: Argument, extra?: unknown): unknown {
+  const { place } = callee;
   if (place.script.off) return FAILED;
   const outer = status[PLACE] as number;
-  let result: unknown = FAILED;
-  const run = (): void => {
-    try {
-      result = fn(argument, extra);
-      if (result instanceof Promise) {
-        jobs.due = true;
-        result.then(undefined, (error) => {
-          if (status[OVERDUE] === 0) fault(place, error);
-          else interruption.error ??= error;
-        });
-      }
-    } catch (error) {
-      result = FAILED;
-      fault(place, error);
-    }
-  };
+  next = callee as Callee<unknown>;
+  nextArgument = argument;
+  nextExtra = extra;
   if (place.id === 0) {
     run();
-    return result;
+    return outcome;
   }
   place.script.calls++;
   // A handler that starts promises without returning one nearly always does so in its first calls.
@@ -83,10 +97,11 @@ export function call<Argument>({ fn, place }: Callee<Argument>, argument: Argume
   (status[HOOKS] as number)++;
   status[PLACE] = place.id;
   // No catch block sees the worker's interrupt, but a promise's executor turns it into a rejection.
+  outcome = FAILED;
   new Promise(run);
   status[PLACE] = outer;
   (status[HOOKS] as number)++;
-  if (status[OVERDUE] === 0) return result;
+  if (status[OVERDUE] === 0) return outcome;
   // It is the caller that is overdue: wait for the next interrupt, which unwinds it.
   if (outer !== 0 && (status[OVERDUE] !== place.id || outer === place.id)) for (;;);
   settleOverdue(false);
