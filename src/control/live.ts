@@ -2,6 +2,7 @@
 import * as z from "zod";
 import { UsageError } from "../errors.ts";
 import { ENGINE_EVENTS } from "../protocol/event-names.ts";
+import { isShallow, MAX_DEPTH } from "../values/depth.ts";
 import { advise } from "../values/nearest.ts";
 import { quote } from "../values/text.ts";
 import { NotFound, operation } from "./operation.ts";
@@ -35,6 +36,7 @@ export const postedEvent = z.strictObject({
 export const postEvent = operation("live", postedEvent, ({ policy }, event) => {
   if (ENGINE_EVENTS.includes(event.name))
     throw new UsageError(`${event.name} is lanwarden's own event, and cannot be posted`);
+  if (!isShallow(event.payload)) throw new UsageError(`the payload is nested more than ${MAX_DEPTH} deep`);
   if (policy.backlog > MAX_BACKLOG) throw new UsageError("the scripts are too far behind; try again later");
   policy.post(event.name, event.payload);
   return {};

@@ -16,6 +16,17 @@ async function exec(context: TestContext, script: string, ...args: string[]) {
 }
 
 describe.concurrent("streams and filters", () => {
+  test("of many optional columns, any one can be set alone", async (context) => {
+    const { lines } = await exec(
+      context,
+      `const names = Array.from({ length: 65 }, (_, i) => i % 2 ? "c" + i : "c-" + i);
+      const log = Log.stream("Wide::LOG", Object.fromEntries(names.map((name) => [name, t.count.optional()])));
+      for (const [i, name] of names.entries()) log.write({ [name]: i, [names[i + 1]]: null });`,
+    );
+    const indexes = [...Array(65).keys()];
+    expect(lines("wide").slice(1)).toEqual(indexes.map((row) => indexes.map((i) => (i === row ? i : "-")).join(" ")));
+  });
+
   test("values of every type, records, defaults and default paths", async (context) => {
     const { lines, logs, stderr } = await exec(
       context,

@@ -84,6 +84,11 @@ describe.concurrent("the HTTP API", () => {
       [["/api/hosts/nas", "PATCH", { all: true, ignored: true }], 400, /unknown parameter "all"/],
       [["/api/hosts/*", "DELETE"], 400, /one host/],
       [["/api/events", "POST", { name: "host_new" }], 400, /lanwarden's own/],
+      [
+        ["/api/events", "POST", { name: "deep", payload: { list: JSON.parse("[".repeat(200) + "]".repeat(200)) } }],
+        400,
+        /nested more than 100 deep/,
+      ],
     ];
     for (const [args, status, error] of refusals) {
       const response = await request(...args);

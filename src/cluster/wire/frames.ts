@@ -1,5 +1,6 @@
 // What nodes say to each other: docs/cluster-protocol.md. All that arrives is checked against these schemas.
 import * as z from "zod";
+import { isShallow, MAX_DEPTH } from "../../values/depth.ts";
 import { CANONICAL_MAC } from "../../values/mac.ts";
 import { parsePrefix } from "../../values/subnet.ts";
 
@@ -18,14 +19,7 @@ export const TOPICS = {
   agent: (name: string) => `control.agent.${name}.`,
 };
 
-/** JSON of any depth can be read, but writing it again would exhaust the stack. */
-const MAX_DEPTH = 100;
 const TOO_DEEP = `it is nested more than ${MAX_DEPTH} deep`;
-
-const isShallow = (value: unknown, left = MAX_DEPTH): boolean =>
-  typeof value !== "object" ||
-  value === null ||
-  (left > 0 && Object.values(value).every((each) => isShallow(each, left - 1)));
 
 const text = z.string().max(1000);
 const count = z.int().nonnegative();
