@@ -1,4 +1,6 @@
+import { once } from "node:events";
 import { statSync } from "node:fs";
+import { request as httpRequest } from "node:http";
 import { describe, expect, test } from "vitest";
 import { VirtualClock } from "../../src/engine/clock.ts";
 import { Gate } from "../../src/web/gate.ts";
@@ -38,9 +40,16 @@ describe.concurrent("the HTTP API", () => {
     const page = await fetch(url);
     expect(page.headers.get("content-security-policy")).toMatch(/^default-src 'none'; script-src 'self';/);
     expect(statSync(lab.home.path("state/token")).mode & 0o777).toBe(0o600);
-    expect((await request("/api/events", "POST", { name: "big", payload: { text: "x".repeat(300_000) } })).status).toBe(
-      413,
-    );
+    // The body is never sent: the refusal ends the connection, which could cut off a client that is still writing.
+    const announced = {
+      authorization: `Bearer ${token}`,
+      "content-type": "application/json",
+      "content-length": 300_000,
+    };
+    const oversized = httpRequest(`${url}/api/events`, { method: "POST", headers: announced }).on("error", () => {});
+    oversized.flushHeaders();
+    expect((await once(oversized, "response"))[0].statusCode).toBe(413);
+    oversized.destroy();
 
     expect((await lab.run(["token", "--new"])).stdout).toMatch(new RegExp(`^(?!${token})[\\da-f]{64}\n$`));
     const statuses = [];
