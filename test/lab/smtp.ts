@@ -11,7 +11,9 @@ export async function startSmtp(where: number | string = 0, options: SMTPServerO
     closeTimeout: 50,
     disabledCommands: options.key ? [] : ["STARTTLS"],
     async onData(stream, { envelope }, done) {
-      const mail = await simpleParser(stream);
+      // A client that is killed leaves half a message.
+      const mail = await simpleParser(stream).catch(done);
+      if (!mail) return;
       mails.push({ ...mail, recipients: envelope.rcptTo.map(({ address }) => address), accepted: Date.now() });
       done();
     },
