@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, readFileSync } from "node:fs";
+import { existsSync, mkdirSync, readFileSync, statSync } from "node:fs";
 import { dirname, isAbsolute, join, relative, resolve, sep } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -39,6 +39,13 @@ export function makeFolder(path: string, mode?: number): void {
   } catch (error) {
     if (!existsSync(path)) throw error;
   }
+}
+
+/** The end of a message about a folder that cannot be used, if that is because it is another user's. */
+export function ownerHint(folder: string): string {
+  const uid = existsSync(folder) ? statSync(folder).uid : undefined;
+  if (uid === undefined || uid === process.geteuid?.()) return "";
+  return `; it belongs to ${uid === 0 ? "root" : `user ${uid}`}, so run this as that user, or take it over with chown -R`;
 }
 
 export function isInside(folder: string, path: string): boolean {

@@ -7,6 +7,7 @@ import { call, callee } from "./runtime/calls.ts";
 import { ask, setup } from "./runtime/host.ts";
 import { effect } from "./runtime/output.ts";
 import { slice, type Task } from "./runtime/tasks.ts";
+import { CANONICAL } from "./values.ts";
 
 /** A table or a set of MACs, addresses or subnets. */
 export interface ApprovalList {
@@ -19,7 +20,10 @@ const isStored = setup.state !== undefined;
 
 export function approveFrom(list: ApprovalList): void {
   if (typeof list?.has !== "function") throw new TypeError(`approveFrom takes a table or a set, not ${quote(list)}`);
-  const has = (key: string): boolean => Boolean(list.has(key));
+  // A table takes any spelling by itself.
+  const given: unknown[] = list instanceof Set || list instanceof Map ? [...list.keys()] : [];
+  const spellings = new Map(given.map((key) => [CANONICAL.mac(key) ?? CANONICAL.addr(key), key as string]));
+  const has = (key: string): boolean => Boolean(list.has(spellings.get(key) ?? key));
   // Any other `has` may be a script's own code, which can throw or hang.
   const guarded = callee(has, "has");
   lists.push(list);

@@ -4,6 +4,7 @@ import { type Events, on } from "./events.ts";
 import { getStream } from "./log/registry.ts";
 import "./logs/loaded-scripts.ts";
 import "./logs/reporter.ts";
+import "./logs/stats.ts";
 import type { NoticeInput } from "./notice/info.ts";
 import { forwarding, raise } from "./notice/raise.ts";
 import { show } from "./print.ts";
@@ -52,9 +53,10 @@ export const Cluster = {
 };
 
 if (setup.node) {
-  const node = t.string.doc("The node that wrote the row.");
+  const node = t.string.doc("The node that the row is from.");
   for (const id of ["Reporter::LOG", "LoadedScripts::LOG"])
     getStream(id).addColumns({ node }, () => ({ node: Cluster.node }));
+  getStream("Stats::LOG").addColumns({ node }, (row) => ({ node: (row.node as string | undefined) ?? Cluster.node }));
 }
 
 // Policy and suppression are the manager's alone.

@@ -34,15 +34,15 @@ on("host_new", ({ host }) => {
   });
 });
 
-on("sweep_done", ({ baseline, networks }) => {
+on("sweep_done", ({ baseline, networks, node }) => {
   if (baseline.length === 0) return;
   const unapproved = baseline.filter((host) => !host.approved);
   const approved = baseline.length - unapproved.length;
   const count = `${baseline.length} ${baseline.length === 1 ? "host" : "hosts"}`;
+  const what = networks.length > 0 ? `First sweep of ${networks.join(", ")}` : "First look at the network";
   Notice.raise({
     note: "NewHosts::Baseline",
-    msg:
-      networks.length > 0 ? `First sweep of ${networks.join(", ")}: ${count}` : `First look at the network: ${count}`,
+    msg: `${what}${node ? ` at ${node}` : ""}: ${count}`,
     sub: "These were there already. From now on, new devices are mailed as they join.",
     email_body_sections: [
       listHosts(unapproved),

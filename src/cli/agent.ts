@@ -9,7 +9,7 @@ import { Site, type SiteOptions } from "../engine/site.ts";
 import { Failure, UsageError } from "../errors.ts";
 import { hasJoined } from "../store/joined.ts";
 import { lockState } from "../store/lock.ts";
-import { monitorConsole, onStopSignal } from "./console.ts";
+import { monitorConsole, onHangUp, onStopSignal } from "./console.ts";
 
 /** `run` on a machine that joins a cluster, or has joined one. */
 export async function runAgent(
@@ -34,7 +34,7 @@ export async function runAgent(
     if (name === "status") return agent.status();
     throw new Failure(`this is the ${ticket.role} ${ticket.name}; run that on the manager`);
   });
-  process.on("SIGHUP", () => {});
+  onHangUp(() => {});
   const signalled = new Promise<void>((resolve) => onStopSignal(resolve));
   await Promise.race([agent.start(), signalled]);
   await signalled;

@@ -1,4 +1,5 @@
 // How commands talk: diagnostics on stderr, and what scripts print on stdout.
+import { isatty } from "node:tty";
 import { styleText } from "node:util";
 import type { Console } from "../engine/outlet.ts";
 import type { Level } from "../protocol/report.ts";
@@ -47,6 +48,12 @@ export function onStopSignal(stop: () => void): void {
     stop();
   };
   process.on("SIGINT", handle).on("SIGTERM", handle);
+}
+
+/** Calls `action` at a SIGHUP, unless that says that the terminal is gone: then the process stops as at a SIGTERM. */
+export function onHangUp(action: () => void): void {
+  const hadTerminal = isatty(2);
+  process.on("SIGHUP", () => (hadTerminal && !isatty(2) ? process.kill(process.pid, "SIGTERM") : action()));
 }
 
 /** How to type a command, for the way this process was started. */

@@ -42,7 +42,13 @@ export async function approve(hosts: string[], { undo, all, ...options }: Undoab
   if (hosts.length === 0 && !all) throw new UsageError("name a host, or give --all");
   if (hosts.length > 0 && all) throw new UsageError("name hosts or give --all, not both");
   const edited = await perform(options, "editHosts", { hosts, all, approved: !undo });
-  if (undo) tellUndone("unapproved", edited, ({ approved }) => approved, "a list of the site's policy still approves");
+  if (undo)
+    tellUndone(
+      "unapproved",
+      edited,
+      ({ approved }) => approved,
+      "a list that the policy gives to Hosts.approveFrom, such as site/approved.csv, still approves",
+    );
   else tellEdited("approved", edited);
 }
 

@@ -1,3 +1,4 @@
+import { resolve } from "node:path";
 import { perform } from "../control/perform.ts";
 import type { SiteOptions } from "../engine/site.ts";
 import { csvLine } from "../text/csv.ts";
@@ -48,7 +49,9 @@ export async function hosts(q: string | undefined, options: HostsOptions): Promi
   if (list.length === 0)
     plainConsole.say(
       "info",
-      isFiltered ? "no host fits" : `no host is known yet; ${commandLine("run")} NETWORK finds them`,
+      isFiltered
+        ? "no host fits"
+        : `no host is known yet in ${resolve(options.home)}; ${commandLine("run")} NETWORK finds them`,
     );
   printTable(list, {
     ...HOST_COLUMNS,

@@ -4,9 +4,9 @@ import { errorCode, Failure } from "../errors.ts";
 import { printableLines } from "../values/text.ts";
 import { createProgram } from "./program.ts";
 
-// A reader that has had enough, such as head, is no error.
+// A reader that has had enough, such as head or a terminal that was closed, is no error.
 process.stdout.on("error", (error) => {
-  if (errorCode(error) !== "EPIPE") throw error;
+  if (errorCode(error) !== "EPIPE" && !process.stdout.isTTY) throw error;
   if (process.listenerCount("SIGTERM") === 0) process.exit(0);
 });
 process.stderr.on("error", () => {});

@@ -11,7 +11,7 @@ import { Failure } from "../errors.ts";
 import { recordCrashes } from "../health/crash.ts";
 import { Home, shortPath } from "../paths.ts";
 import { hasJoined } from "../store/joined.ts";
-import { commandLine, monitorConsole, onStopSignal } from "./console.ts";
+import { commandLine, monitorConsole, onHangUp, onStopSignal } from "./console.ts";
 import { introduce, parseReach } from "./networks.ts";
 
 interface RunOptions extends SiteOptions {
@@ -45,7 +45,7 @@ export async function run(networks: string[], options: RunOptions): Promise<void
   const [system, console] = await Promise.all([openSystem(), monitorConsole()]);
   const monitor = new Monitor({ site, reach, system, clock: wallClock, console });
   const signalled = new Promise<void>((resolve) => onStopSignal(resolve));
-  process.on("SIGHUP", () => monitor.reloader.reload().catch(() => {}));
+  onHangUp(() => monitor.reloader.reload().catch(() => {}));
   const stoppedProperly = recordCrashes(site.home.state);
   let http: { url: string; close(): Promise<void> } | undefined;
   let stopServing = (): void => {};

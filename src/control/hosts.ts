@@ -128,8 +128,11 @@ export const editHosts = operation(
     const { inventory } = keeper;
     const resolve = (query: string): Device[] => resolveDevices(keeper, query, true);
     // One that is not announced yet is not among all: whoever asks cannot have known of it.
+    // Nor is a list's approval made to outlast the list.
     const devices = all
-      ? [...inventory.registry.byId.values()].filter((device) => !inventory.journal.held.has(device))
+      ? [...inventory.registry.byId.values()].filter(
+          (device) => !inventory.journal.held.has(device) && !(edit.approved && device.approved_by_policy),
+        )
       : edit.approved || edit.ignored || edit.label
         ? resolveOrEnter(keeper, hosts, resolve)
         : hosts.flatMap(resolve);

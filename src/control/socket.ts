@@ -4,7 +4,7 @@ import { openSync, rmSync } from "node:fs";
 import { connect, createServer, type Socket } from "node:net";
 import { join } from "node:path";
 import { causeOf, errorCode, Failure, UsageError } from "../errors.ts";
-import { shortPath } from "../paths.ts";
+import { ownerHint, shortPath } from "../paths.ts";
 
 const NAME = "control.sock";
 const MAX_LINE = 256 << 20;
@@ -71,8 +71,10 @@ export async function askMonitor(
     reply = JSON.parse(await readLine(socket));
   } catch (error) {
     if (["ENOENT", "ECONNREFUSED", "ENOTDIR"].includes(errorCode(error) ?? "")) return undefined;
-    const hint = errorCode(error) === "EACCES" ? "; run this as the user that the monitor runs as" : "";
-    throw new Failure(`cannot reach the monitor in ${shortPath(folder)}: ${causeOf(error)}${hint}`);
+    if (errorCode(error) !== "EACCES")
+      throw new Failure(`cannot reach the monitor in ${shortPath(folder)}: ${causeOf(error)}`);
+    const hint = ownerHint(folder) || "; run this as the user that the monitor runs as";
+    throw new Failure(`cannot use ${shortPath(folder)}: ${causeOf(error)}${hint}`);
   }
   if (reply.error !== undefined) throw new (reply.usage ? UsageError : Failure)(reply.error);
   return reply;

@@ -37,6 +37,7 @@ export const status = operation("live", z.strictObject({}), async (monitor) => {
     ...[...discovery.listeners.troubles].map(([subject, trouble]) => `cannot watch ${subject}: ${trouble}`),
     ...[...policy.switchedOff].map((file) => `${file} is switched off`),
     ...[
+      ...[...policy.run.inputs.values()].map((input) => input.trouble),
       logs.trouble,
       diskTrouble(disk),
       monitor.recorder.trouble,

@@ -81,6 +81,7 @@ async function checkNetworks({ settings }: Site, status: Status | undefined): Pr
       trouble: (target.link && topology.linkTrouble(target.link)) || topology.targetTrouble(target),
     }));
   const links = [...topology.links.keys()].join(", ");
+  if (targets.length === 0 && settings.cluster.listen) return [ok("the sensors do the sweeping")];
   if (targets.length === 0)
     return [
       warning(
@@ -202,7 +203,8 @@ export async function examine(options: SiteOptions, open: (options: SiteOptions)
     const isOthers = (topic === "mail" && role) || (topic === "interfaces" && role === "logger");
     if (loaded && !isOthers) await check(topic, asOwner, () => run(loaded, status));
   }
-  await check("state", "Restore a backup, or move state/ away to start afresh.", () => checkState(home));
+  // The store says itself what to do about damage.
+  await check("state", "The monitor cannot start until it can open this.", () => checkState(home));
   await check("disk", asOwner, () => checkDisk(home));
   return findings;
 }

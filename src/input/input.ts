@@ -62,6 +62,11 @@ export class Input {
     return this.request.key.length > 0;
   }
 
+  /** Why its last pass failed, if it did. */
+  get trouble(): string | undefined {
+    return this.#lastFailure && `${this.source.name} ${this.#lastFailure}`;
+  }
+
   reload(): void {
     this.#lastFailure = undefined;
     void this.#want("read");
@@ -94,6 +99,8 @@ export class Input {
           if (!signal.aborted) this.handover = this.#feed.handover;
           portion = portion.complete ? undefined : await this.#feed.next(false);
         }
+        // A followed file may be back with nothing new in it.
+        if (this.request.mode === "stream") this.#lastFailure = undefined;
       } catch (error) {
         if (this.#early > 0) this.sink.deliverEarly({ kind: "rows_void", input: this.request.id });
         this.#early = 0;

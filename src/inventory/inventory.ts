@@ -174,10 +174,13 @@ export class Inventory implements Context {
     this.checkpoint();
   }
 
-  /** The baseline hosts that no `sweep_done` has listed yet, which includes those of a sweep that was cut short. */
+  /** The baseline hosts that no `sweep_done` has listed yet, those of a sweep that was cut short included, but not of one that goes on. */
   #takeBaseline(): Host[] {
     const devices = [...this.registry.byId.values()].filter(
-      (device) => device.unlisted && !this.journal.held.has(device),
+      (device) =>
+        device.unlisted &&
+        !this.journal.held.has(device) &&
+        !this.#baselines.includes(device.segment, device.addresses[0]?.ip ?? ""),
     );
     for (const device of devices) {
       device.unlisted = undefined;

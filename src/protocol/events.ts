@@ -64,6 +64,8 @@ export interface Sweep {
   up: number;
   /** After the first sweep of a network, the hosts that it found; otherwise empty. */
   baseline: Host[];
+  /** In a cluster, the sensor that swept. Absent for the manager's own sweeps. */
+  node?: string;
 }
 
 /** Every event that the engine raises, with its payload. */

@@ -50,6 +50,8 @@ export interface SweepResult {
   addresses: number;
   answered: number;
   packets: number;
+  /** The sensor that swept, on its manager. */
+  node?: string;
 }
 
 /** What the inventory may ask of discovery. */

@@ -1,7 +1,7 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname } from "node:path";
 import { causeOf, errorCode, Failure } from "../errors.ts";
-import { makeFolder, shortPath } from "../paths.ts";
+import { makeFolder, ownerHint, shortPath } from "../paths.ts";
 import { type Database, openSqlite } from "../sqlite.ts";
 import { MIGRATIONS } from "./migrations.ts";
 
@@ -50,7 +50,7 @@ function inspect(file: string, migrations: readonly string[], thorough: boolean)
     if (error instanceof Failure) throw error;
     throw isDamage(error)
       ? damaged(file, causeOf(error))
-      : new Failure(`cannot open ${shortPath(file)}: ${causeOf(error)}`);
+      : new Failure(`cannot open ${shortPath(file)}: ${causeOf(error)}${ownerHint(file)}`);
   }
 }
 
@@ -89,7 +89,8 @@ export function openForReading(file: string, migrations = MIGRATIONS): Database 
   try {
     statSync(file);
   } catch (error) {
-    if (errorCode(error) !== "ENOENT") throw new Failure(`cannot open ${shortPath(file)}: ${causeOf(error)}`);
+    if (errorCode(error) !== "ENOENT")
+      throw new Failure(`cannot open ${shortPath(file)}: ${causeOf(error)}${ownerHint(dirname(file))}`);
     return migrated(openSqlite(":memory:"), migrations);
   }
   const database = inspect(file, migrations, false);

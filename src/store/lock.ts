@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { causeOf, errorCode, Failure } from "../errors.ts";
-import { makeFolder, shortPath } from "../paths.ts";
+import { makeFolder, ownerHint, shortPath } from "../paths.ts";
 import { openSqlite } from "../sqlite.ts";
 
 export class HomeInUse extends Failure {}
@@ -18,9 +18,9 @@ export function lockState(folder: string, waitMs = 1000): () => void {
   } catch (error) {
     lock?.close();
     if (errorCode(error) !== "SQLITE_BUSY")
-      throw new Failure(`cannot write to ${shortPath(folder)}: ${causeOf(error)}`);
+      throw new Failure(`cannot write to ${shortPath(folder)}: ${causeOf(error)}${ownerHint(folder)}`);
     throw new HomeInUse(
-      `another lanwarden is already running with ${shortPath(folder)}; stop it, or give this one its own --home`,
+      `another lanwarden is already running with ${folder}; stop it (status shows its process), or give this one its own --home`,
     );
   }
 }

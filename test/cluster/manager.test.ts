@@ -64,6 +64,30 @@ test("what is published takes effect once, though a kill has its batch taken aga
   expect(streamed).toEqual(["host_new"]);
 });
 
+test("of two first sweeps at once, each tells its own sensor and hosts", () => {
+  const { intake, clock, store } = manager();
+  const scopes = [{ segment: "lan0", cidr: "10.0.0.0/24" }];
+  const send = (from, seq, items) => intake.take({ name: from, offset: 0 }, { from, spool: "s", seq, first: 1, items });
+  for (const [i, node] of ["a", "b"].entries()) {
+    const sighting = { time: 1000, segment: "lan0", method: "arp", mac: `00:1b:63:00:00:0${i}`, ip: "10.0.0.1" };
+    send(node, 1, [
+      { is: "sweeping", scopes },
+      { is: "sighting", sighting },
+    ]);
+  }
+  clock.advanceTo(1002);
+  for (const node of ["a", "b"])
+    send(node, 2, [{ is: "swept", result: { scopes, duration: 1, addresses: 254, answered: 1, packets: 254 } }]);
+  clock.advanceTo(1004);
+  const sweeps = store.hosts.pendingAfter(0, 10).filter(({ event }) => event.name === "sweep_done");
+  expect(
+    sweeps.map(({ event: { payload } }) => [payload.node, payload.baseline.map(({ segment }) => segment)]),
+  ).toEqual([
+    ["a", ["a/lan0"]],
+    ["b", ["b/lan0"]],
+  ]);
+});
+
 test("a clock that drifts off is reported once", () => {
   const { hear, notes } = manager();
   for (let ahead = 0; ahead < 10; ahead += 0.5) hear(REPORT, ahead);

@@ -94,8 +94,13 @@ describe.concurrent("a running monitor", () => {
     context.onTestFinished(() => clearInterval(feeding));
     lab.home.write({ "site/list.csv": "" });
     for (const _ of [1, 2]) expect((await lab.run(["reload"])).stderr).toContain("the last good table is kept");
+    expect(await lab.run(["status"])).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining("list.csv cannot be read"),
+    });
     lab.home.write({ "site/list.csv": "ip\n10.0.0.2\n" });
     await lab.run(["reload"]);
+    expect((await lab.run(["status"])).code).toBe(0);
     clearInterval(feeding);
     await monitor.says(`row ${rows} .`);
     const printed = (word: string) =>
@@ -121,16 +126,17 @@ describe.concurrent("a running monitor", () => {
     expect((await lab.run(["hosts", "--approved"])).stdout).toMatch(/1\.11 .* policy /);
     expect(await lab.run(["approve", "--undo", second])).toMatchObject({
       code: 1,
-      stderr: expect.stringContaining("policy still approves"),
+      stderr: expect.stringContaining("approved.csv, still approves"),
     });
 
     const copy = newHome({ "hosts.csv": (await lab.run(["hosts", "--csv"])).stdout }, context);
     expect((await copy.run(["import", "hosts.csv"])).code).toBe(0);
     expect(JSON.parse((await copy.run(["hosts", "--approved", "--json"])).stdout)).toEqual([]);
 
+    await lab.run(["approve", "--all"]);
     lab.home.write({ "site/local.ts": "" });
     await lab.run(["reload"]);
-    await approves();
+    await eventually(async () => (await lab.run(["hosts", "--unapproved"])).stdout.includes(second));
   });
 
   test("--watch follows scripts, what they import and the settings", async (context) => {
@@ -153,6 +159,7 @@ describe.concurrent("a running monitor", () => {
 });
 
 test("without a monitor, reload fails", async () => {
-  const { code, stderr } = await newHome().run(["reload"]);
-  expect([code, stderr]).toEqual([1, "lanwarden: no monitor is running in .\n"]);
+  const home = newHome();
+  const { code, stderr } = await home.run(["reload"]);
+  expect([code, stderr]).toEqual([1, `lanwarden: no monitor is running in ${home.root}\n`]);
 });

@@ -1,5 +1,6 @@
 import { renameSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { CLI } from "../lab/lab.ts";
 import { hasProgram } from "../lab/namespaces.ts";
 import { Process } from "../lab/process.ts";
 import { eventually, newHome, newLab, unless } from "../support.ts";
@@ -45,6 +46,25 @@ describe.concurrent("upkeep", () => {
     });
     lab.home.write({ "site/config.yaml": "netwroks: []\n" });
     expect((await doctor()).findings).toContainEqual(finding("settings", /config.yaml:1: .*did you mean networks/));
+  });
+
+  test("an edit in a folder that is no home is refused, and leaves nothing there", async (context) => {
+    const home = newHome({}, context);
+    const refusal = { code: 1, stderr: expect.stringContaining("name that with --home") };
+    expect(await home.run(["approve", "00:1b:63:00:00:01"])).toMatchObject(refusal);
+    expect(home.list(".")).toEqual([]);
+    expect((await home.run(["approve", "00:1b:63:00:00:01", "--home", home.root])).code).toBe(0);
+  });
+
+  test("closing its terminal stops the monitor in good order", async (context) => {
+    unless(context, !hasProgram("script") && "it needs script, to make a terminal");
+    const lab = await newLab(context);
+    const terminal = lab.spawn(["script", "-qc", `exec '${process.execPath}' '${CLI}' run`, "/dev/null"], {
+      input: null,
+    });
+    await terminal.says("to sweep it");
+    await terminal.stop("SIGKILL");
+    await eventually(() => lab.home.read("logs/current/loaded_scripts.log").includes("#close"));
   });
 
   test("a low disk raises a notice", async (context) => {

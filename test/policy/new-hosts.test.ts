@@ -58,7 +58,7 @@ test("with email off it only logs", { settings: { "options.NewHosts.email": fals
 });
 
 test("a device is approved by the command or by a list, but not by its address while it has a MAC", async (lan) => {
-  Hosts.approveFrom(new Set([nas.mac, device(99).ip]));
+  Hosts.approveFrom(new Set([nas.mac.toUpperCase().replaceAll(":", "-"), device(99).ip]));
   await lan.join(laptop, nas, device(99));
   await lan.approve(laptop.mac);
   assert.equal(

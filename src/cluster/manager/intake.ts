@@ -93,7 +93,8 @@ export class Intake {
       const payload = { ...taken.payload, segment: segmentAt(node, taken.payload.segment) };
       inventory.relay({ name: taken.name, payload } as EngineEvent, correct(taken.time));
     } else if (taken.is === "sweeping") inventory.sweepStarted(place(taken.scopes));
-    else if (taken.is === "swept") void inventory.sweepEnded({ ...taken.result, scopes: place(taken.result.scopes) });
+    else if (taken.is === "swept")
+      void inventory.sweepEnded({ ...taken.result, node, scopes: place(taken.result.scopes) });
     else this.listener.published(node, { ...taken, time: correct(taken.time) });
   }
 }
