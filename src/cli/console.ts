@@ -1,4 +1,5 @@
 // How commands talk: diagnostics on stderr, and what scripts print on stdout.
+import { closeSync } from "node:fs";
 import { isatty } from "node:tty";
 import { styleText } from "node:util";
 import type { Console } from "../engine/outlet.ts";
@@ -52,8 +53,13 @@ export function onStopSignal(stop: () => void): void {
 
 /** Calls `action` at a SIGHUP, unless that says that the terminal is gone: then the process stops as at a SIGTERM. */
 export function onHangUp(action: () => void): void {
-  const hadTerminal = isatty(2);
-  process.on("SIGHUP", () => (hadTerminal && !isatty(2) ? process.kill(process.pid, "SIGTERM") : action()));
+  const terminals = [0, 1, 2].filter(isatty);
+  const gone = (): number[] => terminals.filter((descriptor) => !isatty(descriptor));
+  process.on("SIGHUP", () => (gone().includes(2) ? process.kill(process.pid, "SIGTERM") : action()));
+  process.on("exit", () => {
+    // Node crashes as it restores the mode of a terminal that is gone.
+    for (const descriptor of gone()) closeSync(descriptor);
+  });
 }
 
 /** How to type a command, for the way this process was started. */

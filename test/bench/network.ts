@@ -76,7 +76,7 @@ export const NETWORK_WORKLOADS: Record<string, Workload> = {
     inLab(async (lab) => {
       const smtp = await lab.smtp();
       const known = Array.from({ length: 250 * scale }, (_, n) => macFor(`10.9.${n >> 8}.${n & 255}`));
-      await lab.run(["approve", ...known]);
+      check("the status of approve", (await lab.run(["approve", ...known, "--home", lab.home.root])).code, 0);
       await lab.monitor(smtp.settings);
       await lab.inject();
       const samples: number[] = [];

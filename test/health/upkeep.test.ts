@@ -59,12 +59,13 @@ describe.concurrent("upkeep", () => {
   test("closing its terminal stops the monitor in good order", async (context) => {
     unless(context, !hasProgram("script") && "it needs script, to make a terminal");
     const lab = await newLab(context);
-    const terminal = lab.spawn(["script", "-qc", `exec '${process.execPath}' '${CLI}' run`, "/dev/null"], {
-      input: null,
-    });
+    // Like a login shell, it passes the hang-up on to its job.
+    const shell = `'${process.execPath}' '${CLI}' run & trap 'kill -HUP $!' HUP; wait; wait $!; echo $? > status`;
+    const terminal = lab.spawn(["script", "-qc", shell, "/dev/null"], { input: null, env: { SHELL: "/bin/bash" } });
     await terminal.says("to sweep it");
     await terminal.stop("SIGKILL");
-    await eventually(() => lab.home.read("logs/current/loaded_scripts.log").includes("#close"));
+    expect(await eventually(() => lab.home.read("status"))).toBe("0\n");
+    expect(lab.home.read("logs/current/loaded_scripts.log")).toContain("#close");
   });
 
   test("a low disk raises a notice", async (context) => {
